@@ -1,0 +1,192 @@
+//! Prints a term so that parsing the text gives the term back.
+
+use super::op::Precedence;
+use super::{Head, Nil, Op, Spelling, Sym, Term};
+use crate::source::deep;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::fmt::{self, Formatter};
+
+impl fmt::Display for Term {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        Printer { out, root: self, free: None, bound: Vec::new(), in_scope: FxHashMap::default() }
+            .term(self, Precedence::Binder)
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+struct Printer<'a, 'b> {
+    out: &'a mut Formatter<'b>,
+    root: &'a Term,
+    /// Every free name of the whole term, gathered at the first binder.
+    free: Option<FxHashSet<Sym>>,
+    bound: Vec<Sym>,
+    /// How many enclosing binders use each name.
+    in_scope: FxHashMap<Sym, usize>,
+}
+
+fn is_integer(term: &Term) -> bool {
+    matches!(term.head(), Head::Int(_) | Head::Big(_))
+}
+
+fn precedence(term: &Term) -> Precedence {
+    match term.head() {
+        Head::Op(Op::Forall | Op::Exists) if term.args()[0].binds() != 1 => Precedence::Atom,
+        Head::Op(op) => op.precedence(),
+        Head::Lambda(..) => Precedence::Binder,
+        Head::Int(..0) => Precedence::Prefix,
+        Head::Big(big) if num_traits::Signed::is_negative(&**big) => Precedence::Prefix,
+        _ => Precedence::Atom,
+    }
+}
+
+impl Printer<'_, '_> {
+    fn term(&mut self, term: &Term, context: Precedence) -> fmt::Result {
+        if precedence(term) < context {
+            self.out.write_str("(")?;
+            self.term(term, Precedence::Binder)?;
+            return self.out.write_str(")");
+        }
+        let args = term.args();
+        deep(|| match term.head() {
+            Head::Name(name) if args.is_empty() => self.out.write_str(name.as_str()),
+            Head::Name(name) => {
+                self.out.write_str(name.as_str())?;
+                self.list("(", args, ")")
+            }
+            Head::Var(name) => self.out.write_str(name.as_str()),
+            Head::Work(number, _) => write!(self.out, "?{number}"),
+            Head::Bound(index, Spelling(name)) => {
+                let name = self.bound.iter().rev().nth(*index as usize).unwrap_or(name);
+                self.out.write_str(name.as_str())
+            }
+            Head::Int(small) => write!(self.out, "{small}"),
+            Head::Big(big) => write!(self.out, "{big}"),
+            Head::Nil(Spelling(Nil::Word)) => self.out.write_str("nil"),
+            Head::Nil(Spelling(Nil::Brackets)) => self.out.write_str("[]"),
+            Head::Tuple => self.list("(", args, ")"),
+            Head::Apply => {
+                self.term(&args[0], Precedence::Atom)?;
+                self.list("(", &args[1..], ")")
+            }
+            Head::Lambda(..) => self.abstraction(term, "."),
+            Head::Label(label) => {
+                write!(self.out, "lab({label}, ")?;
+                self.term(&args[0], Precedence::Binder)?;
+                self.out.write_str(")")
+            }
+            Head::Word => {
+                let spaced = args
+                    .iter()
+                    .any(|part| part.as_atom().is_some_and(|name| name.as_str().chars().count() > 1));
+                self.out.write_str("\"")?;
+                for (index, part) in args.iter().enumerate() {
+                    self.out.write_str(if spaced && index > 0 { " " } else { "" })?;
+                    self.term(part, Precedence::Atom)?;
+                }
+                self.out.write_str("\"")
+            }
+            Head::Op(op) => self.operator(*op, term),
+        })
+    }
+
+    fn operator(&mut self, op: Op, term: &Term) -> fmt::Result {
+        use Precedence as P;
+        match (op, term.args()) {
+            (_, []) => self.out.write_str(op.text()),
+            (Op::Cons, _) => self.sequence(term),
+            (Op::Forall | Op::Exists, [body]) if body.binds() == 1 => {
+                write!(self.out, "{} ", op.text())?;
+                self.abstraction(body, " . ")
+            }
+            (_, [operand]) => {
+                self.out.write_str(op.text())?;
+                let bracketed = op.precedence() == P::Binder || op == Op::Neg && is_integer(operand);
+                if bracketed { self.list("(", term.args(), ")") } else { self.term(operand, P::Prefix) }
+            }
+            (Op::Div, [above, below]) if is_integer(above) && is_integer(below) => {
+                write!(self.out, "{above}/{below}")
+            }
+            (_, args) => {
+                let (left, right) = match op.precedence() {
+                    P::Iff => (P::Implies, P::Iff),
+                    P::Implies => (P::Or, P::Implies),
+                    P::Or => (P::Or, P::And),
+                    P::And => (P::And, P::Comparison),
+                    P::Comparison => (P::Sum, P::Sum),
+                    P::Sum => (P::Sum, P::Product),
+                    _ => (P::Product, P::Prefix),
+                };
+                // `!a = b` would look like the negation of the equation.
+                let left =
+                    if op.is_comparison() && args[0].as_op() == Some(Op::Not) { P::Atom } else { left };
+                self.term(&args[0], left)?;
+                write!(self.out, " {} ", op.text())?;
+                self.term(&args[1], right)
+            }
+        }
+    }
+
+    fn sequence(&mut self, list: &Term) -> fmt::Result {
+        let (mut items, mut tail) = (Vec::new(), list);
+        while tail.as_op() == Some(Op::Cons) {
+            items.push(tail.args()[0].clone());
+            tail = &tail.args()[1];
+        }
+        if matches!(tail.head(), Head::Nil(Spelling(Nil::Brackets))) {
+            return self.list("[", &items, "]");
+        }
+        for item in &items {
+            self.list("cons(", std::slice::from_ref(item), ", ")?;
+        }
+        self.term(tail, Precedence::Binder)?;
+        items.iter().try_for_each(|_| self.out.write_str(")"))
+    }
+
+    fn list(&mut self, open: &str, items: &[Term], close: &str) -> fmt::Result {
+        self.out.write_str(open)?;
+        for (index, item) in items.iter().enumerate() {
+            self.out.write_str(if index == 0 { "" } else { ", " })?;
+            self.term(item, Precedence::Binder)?;
+        }
+        self.out.write_str(close)
+    }
+
+    fn abstraction(&mut self, lambda: &Term, dot: &str) -> fmt::Result {
+        let Head::Lambda(_, Spelling(names)) = lambda.head() else { return Err(fmt::Error) };
+        let outer = self.bound.len();
+        for &name in names.iter() {
+            let name = self.unused(name, lambda);
+            self.bound.push(name);
+            *self.in_scope.entry(name).or_default() += 1;
+        }
+        match &self.bound[outer..] {
+            [only] => write!(self.out, "{only}{dot}")?,
+            several => write!(self.out, "({}){dot}", crate::source::wording::join(several, ", "))?,
+        }
+        self.term(&lambda.args()[0], Precedence::Binder)?;
+        for name in self.bound.drain(outer..) {
+            self.in_scope.entry(name).and_modify(|uses| *uses -= 1);
+        }
+        Ok(())
+    }
+
+    /// `name`, or a numbered form of it if binding it in `lambda` would capture something.
+    fn unused(&mut self, name: Sym, lambda: &Term) -> Sym {
+        let free_name = |term: &Term| match term.head() {
+            Head::Name(name) | Head::Var(name) => Some(*name),
+            _ => None,
+        };
+        let root = self.root;
+        let free =
+            self.free.get_or_insert_with(|| root.subterms().take(1 << 24).filter_map(free_name).collect());
+        let in_scope = |name: Sym| self.in_scope.get(&name).is_some_and(|&uses| uses > 0);
+        let hides_bound = in_scope(name) && (!lambda.is_closed() || lambda.binds() > 1);
+        let hides_free = free.contains(&name) && lambda.subterms().any(|term| free_name(term) == Some(name));
+        if hides_bound || hides_free { name.fresh(|new| free.contains(&new) || in_scope(new)) } else { name }
+    }
+}

@@ -1,0 +1,179 @@
+//! The pest parser for every language that is built on formulas.
+
+use crate::source::syntax::{DEEPEST_NESTING, Grammar, parse_nested, too_deep};
+use crate::source::{Result, Span};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar/formula.pest"]
+#[grammar = "../grammar/tactical.pest"]
+#[grammar = "../grammar/command.pest"]
+pub(crate) struct FormulaParser;
+
+pub(crate) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+impl Grammar for Rule {
+    type Parser = FormulaParser;
+
+    fn describe(self) -> Option<&'static str> {
+        Some(match self {
+            Rule::EOI => "the end of the command",
+            Rule::open => "`(`",
+            Rule::close => "`)`",
+            Rule::close_square => "`]`",
+            Rule::open_curly | Rule::block | Rule::only_block => "`{`",
+            Rule::close_curly => "`}`",
+            Rule::comma => "`,`",
+            Rule::semicolon => "`;`",
+            Rule::colon => "`:`",
+            Rule::dot => "`.`",
+            Rule::equals => "`=`",
+            Rule::backquote => "a closing backquote",
+            Rule::arrow => "`->`",
+            Rule::name
+            | Rule::names
+            | Rule::definition
+            | Rule::term_rules
+            | Rule::formula_rules
+            | Rule::plan_rules => "a name",
+            Rule::math => "a statement between `$` signs",
+            Rule::expression
+            | Rule::operand
+            | Rule::only_expression
+            | Rule::by
+            | Rule::range_term
+            | Rule::counter => "a formula",
+            Rule::term_rule | Rule::formula_rule | Rule::formula_case | Rule::plan_rule => "a rule",
+            Rule::iff | Rule::implies | Rule::or | Rule::and | Rule::relation | Rule::sum | Rule::product => {
+                "an operator"
+            }
+            Rule::statement => "a statement",
+            Rule::kw_for => "`for`",
+            Rule::kw_end => "`end`",
+            Rule::only_program => "`tactical(NAME);`",
+            Rule::kw_given => "`given`",
+            Rule::word | Rule::label_word => "a name",
+            _ => return None,
+        })
+    }
+}
+
+/// Parses `text` by `rule`, once it is known not to nest too deep.
+pub(crate) fn parse(rule: Rule, text: &Span) -> Result<Pair<'_>> {
+    let mut scanner = Scanner::default();
+    scanner.scan(text.text());
+    // Statements nest without brackets, after `if (…)` and `for (…)`.
+    let unbracketed =
+        ["if", "for", "`", "in"].iter().map(|word| text.text().matches(word).count()).sum::<usize>();
+    if scanner.deepest > DEEPEST_NESTING {
+        return Err(too_deep(&text.slice(scanner.deepest_at..scanner.deepest_at + 1)));
+    }
+    parse_nested(rule, text, scanner.deepest + unbracketed.min(DEEPEST_NESTING))
+}
+
+/// The parts of `pair` that carry meaning.
+pub(crate) fn parts(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>> {
+    use Rule::*;
+    pair.into_inner().filter(|part| {
+        !matches!(
+            part.as_rule(),
+            EOI | open
+                | close
+                | close_square
+                | open_curly
+                | close_curly
+                | comma
+                | semicolon
+                | colon
+                | dot
+                | equals
+                | backquote
+                | arrow
+                | kw_tactical
+                | kw_inf
+                | kw_end
+                | kw_if
+                | kw_else
+                | kw_for
+                | kw_pre
+                | kw_post
+                | kw_inv
+                | kw_and_if
+                | kw_given
+                | kw_found
+        )
+    })
+}
+
+/// The first `N` meaningful parts of `pair`, which its rule is sure to have.
+pub(crate) fn split<const N: usize>(pair: Pair<'_>) -> [Pair<'_>; N] {
+    let mut parts = parts(pair);
+    std::array::from_fn(|_| parts.next().expect("the grammar requires this part"))
+}
+
+/// The content of a `"…"` token. A backslash escapes only a quote or another backslash, so that
+/// Budge's `a/\b` needs no doubling.
+pub(crate) fn unquote(token: &str) -> String {
+    let Some(inner) = token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {
+        return token.into();
+    };
+    let (mut text, mut letters) = (String::new(), inner.chars().peekable());
+    while let Some(letter) = letters.next() {
+        text.push(letters.next_if(|next| letter == '\\' && matches!(next, '"' | '\\')).unwrap_or(letter));
+    }
+    text
+}
+
+pub(crate) fn enquote(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Within {
+    #[default]
+    Code,
+    Text,
+    Math,
+    Comment,
+}
+
+/// Follows brackets, quotes and comments, without parsing.
+#[derive(Clone, Default)]
+pub(crate) struct Scanner {
+    pub depth: usize,
+    pub within: Within,
+    pub deepest: usize,
+    deepest_at: usize,
+    /// Set once a bracket closes that was never opened.
+    pub unbalanced: bool,
+    escaped: bool,
+}
+
+impl Scanner {
+    pub fn scan(&mut self, text: &str) {
+        for (at, letter) in text.char_indices() {
+            self.feed(letter);
+            if self.depth > self.deepest && self.deepest <= DEEPEST_NESTING {
+                (self.deepest, self.deepest_at) = (self.depth, at);
+            }
+        }
+    }
+
+    /// Reads one character, and says what it was part of.
+    pub fn feed(&mut self, letter: char) -> Within {
+        let before = self.within;
+        let escaped = std::mem::take(&mut self.escaped);
+        match (before, letter) {
+            (Within::Text | Within::Comment, '\n') | (Within::Math, '$') => self.within = Within::Code,
+            (Within::Text, '"') if !escaped => self.within = Within::Code,
+            (Within::Text, '\\') => self.escaped = !escaped,
+            (Within::Code, '"') => self.within = Within::Text,
+            (Within::Code, '$') => self.within = Within::Math,
+            (Within::Code, '#') => self.within = Within::Comment,
+            (Within::Code, '(' | '[' | '{') => self.depth += 1,
+            (Within::Code, ')' | ']' | '}') if self.depth == 0 => self.unbalanced = true,
+            (Within::Code, ')' | ']' | '}') => self.depth -= 1,
+            _ => {}
+        }
+        if before == Within::Code { self.within } else { before }
+    }
+}
