@@ -1,0 +1,204 @@
+//! A verified database, with the theorems that the session has added to it.
+
+use super::checker::{AssertionId, Checker, Frame, Proof, Step};
+use super::database::{Assertion, Database, Dialect, Extent, Justification, Named};
+use super::decode::{Decoder, Undecodable};
+use super::reading::Reading;
+use super::theory::Analysis;
+use super::verify::{Verdict, explain, verify};
+use crate::source::wording::suggestion;
+use crate::source::{Budget, Error, Result, Source};
+use crate::term::Sym;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+/// The session's theorems are numbered from here, after anything that can be loaded.
+const FIRST_ADDED: u32 = 1 << 31;
+
+/// Cloning is cheap: the loaded part is shared and the added part is persistent.
+#[derive(Clone, Default)]
+pub(crate) struct Library {
+    pub database: Arc<Database>,
+    added: imbl::Vector<Arc<Assertion>>,
+    added_ids: imbl::OrdMap<Sym, AssertionId>,
+    pub(super) analysis: Arc<OnceLock<Analysis>>,
+}
+
+pub(crate) struct Loaded {
+    pub library: Library,
+    /// `3 axioms, 5 theorems`, of what this load brought in. Scripts read it, so it is always plural.
+    pub summary: String,
+    pub warnings: Vec<Error>,
+    pub incomplete: Vec<Error>,
+}
+
+impl Library {
+    /// This library with `source` read and verified after it.
+    pub fn extended(&self, source: Arc<Source>, dialect: Dialect, budget: &Budget) -> Result<Loaded> {
+        let (first, budget) = (self.database.next_id(), budget.uncounted());
+        let Reading { mut database, mut faults, warnings, .. } =
+            Reading::run(Database::clone(&self.database), source, dialect, &budget)?;
+        let (mut is_wrong, mut incomplete) = (!faults.is_empty(), Vec::new());
+        for (id, verdict) in verify(&database, first, &budget)? {
+            is_wrong |= matches!(verdict, Verdict::Wrong(_));
+            if let Verdict::Incomplete(error) = &verdict {
+                database.unproved.insert(id);
+                incomplete.push(error.clone());
+            }
+            let (Verdict::Incomplete(error) | Verdict::Wrong(error)) = verdict;
+            faults.push((id, error));
+        }
+        if is_wrong {
+            faults.sort_by_key(|fault| fault.0);
+            Error::all(faults.into_iter().map(|fault| fault.1))?;
+        }
+        if let Some(label) = self.added_ids.keys().find(|label| database.labels.contains_key(label.as_str()))
+        {
+            return Err(Error::new(format!(
+                "the file uses the label `{label}`, which a theorem of this session has"
+            )));
+        }
+        spread_unproved(&mut database);
+        let new = &database.assertions[first.0 as usize..];
+        let axioms = new.iter().filter(|assertion| assertion.is_axiom()).count();
+        let summary = format!("{axioms} axioms, {} theorems", new.len() - axioms - incomplete.len());
+        let library = Library { database: Arc::new(database), analysis: Arc::default(), ..self.clone() };
+        Ok(Loaded { library, summary, warnings, incomplete })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.database.sources.is_empty()
+    }
+
+    pub fn get(&self, id: AssertionId) -> &Assertion {
+        match id.0.checked_sub(FIRST_ADDED) {
+            Some(index) => &self.added[index as usize],
+            None => &self.database.assertions[id.0 as usize],
+        }
+    }
+
+    pub fn added(&self) -> impl DoubleEndedIterator<Item = AssertionId> + use<> {
+        (0..self.added.len() as u32).map(|index| AssertionId(FIRST_ADDED + index))
+    }
+
+    pub fn is_added(id: AssertionId) -> bool {
+        id.0 >= FIRST_ADDED
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = AssertionId> + use<> {
+        (0..self.database.next_id().0).map(AssertionId).chain(self.added())
+    }
+
+    /// The assertion with this label. An SMM label may be given without its `a` or `p`.
+    pub fn find(&self, label: &str) -> Option<AssertionId> {
+        let exact = |label: &str| match self.database.labels.get(label) {
+            Some(&Named::Assertion(id)) => Some(id),
+            _ => self.added_ids.get(&Sym::new(label)).copied(),
+        };
+        let prefixed = || ["p", "a"].iter().find_map(|prefix| exact(&format!("{prefix}{label}")));
+        exact(label).or_else(|| self.has_only(Dialect::Smm).then(prefixed)?)
+    }
+
+    pub fn lookup(&self, label: &str) -> Result<AssertionId> {
+        self.find(label).ok_or_else(|| match self.database.labels.get(label) {
+            Some(_) => Error::new(format!("`{label}` is a hypothesis of another theorem")),
+            None if self.is_empty() => {
+                Error::new(format!("there is no assertion `{label}`")).note("no .mm or .smm file is loaded")
+            }
+            None => Error::new(format!("there is no assertion `{label}`"))
+                .notes_from(suggestion(label, self.labels())),
+        })
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = Sym> {
+        self.ids().map(|id| self.get(id).label)
+    }
+
+    pub fn has_only(&self, dialect: Dialect) -> bool {
+        !self.database.roots.is_empty() && self.database.roots.iter().all(|root| root.1 == dialect)
+    }
+
+    pub fn is_taken(&self, label: &str) -> bool {
+        self.database.labels.contains_key(label)
+            || self.database.symbol_ids.contains_key(label)
+            || self.find(label).is_some()
+    }
+
+    /// Whether a proof of what comes at `before`, or of a new theorem, may cite `id`.
+    pub fn may_cite(&self, id: AssertionId, before: Option<AssertionId>) -> bool {
+        let exists = id < self.database.next_id()
+            || id.0.checked_sub(FIRST_ADDED).is_some_and(|index| (index as usize) < self.added.len());
+        exists && before.is_none_or(|before| id < before) && !self.database.unproved.contains(&id)
+    }
+
+    /// The steps of a theorem's proof.
+    pub fn proof(&self, id: AssertionId) -> Result<Cow<'_, Proof>> {
+        let Assertion { label, justification, .. } = self.get(id);
+        let mut decoder = Decoder::default();
+        match justification {
+            Justification::Axiom => Err(Error::new(format!("`{label}` is an axiom, so it has no proof"))),
+            Justification::Session { theorem, .. } => Ok(Cow::Borrowed(theorem.proof())),
+            _ => match decoder.decode(&self.database, id, |_| {}) {
+                Ok(()) => Ok(Cow::Owned(decoder.proof)),
+                Err(Undecodable::Wrong(error)) => Err(error),
+                Err(_) => Err(Error::new(format!("the proof of `{label}` is incomplete"))),
+            },
+        }
+    }
+
+    /// Has the checker check a new theorem, and adds it.
+    pub fn add(
+        &mut self,
+        label: Sym,
+        frame: Frame,
+        proof: Proof,
+        reproves: Option<AssertionId>,
+        budget: &Budget,
+    ) -> Result<AssertionId> {
+        if !super::read_mm::is_label(label.as_str().trim_end_matches('!')) {
+            return Err(Error::new(format!(
+                "`{label}` cannot be a label, which holds only letters, digits, `-`, `_` and `.`"
+            )));
+        }
+        if self.is_taken(label.as_str()) {
+            return Err(Error::new(format!("`{label}` is a label or a symbol already")));
+        }
+        let cite = |id| self.may_cite(id, reproves).then(|| &self.get(id).frame);
+        let theorem = Checker::new(budget.limits().size).prove(frame.clone(), proof.clone(), cite).map_err(
+            |(step, fault)| {
+                explain(&self.database, |id| self.get(id), &frame, &proof, step, fault)
+                    .within("the checker refuses the proof")
+            },
+        )?;
+        let (id, frame) = (AssertionId(FIRST_ADDED + self.added.len() as u32), theorem.frame().clone());
+        let justification = Justification::Session { theorem: Arc::new(theorem), reproves };
+        self.added.push_back(Arc::new(Assertion {
+            label,
+            frame,
+            justification,
+            place: Extent::default(),
+            comment: Extent::default(),
+        }));
+        self.added_ids.insert(label, id);
+        Ok(id)
+    }
+}
+
+impl Proof {
+    pub fn citations(&self) -> impl Iterator<Item = AssertionId> {
+        self.steps.iter().filter_map(|step| if let Step::Assertion(id) = step { Some(*id) } else { None })
+    }
+}
+
+/// Marks what rests on an incomplete proof, so that no new theorem can be built on it.
+fn spread_unproved(database: &mut Database) {
+    let Some(&first) = database.unproved.iter().min() else { return };
+    let mut decoder = Decoder::default();
+    for id in (first.0..database.next_id().0).map(AssertionId) {
+        if decoder.decode(database, id, |_| {}).is_err()
+            || decoder.proof.citations().any(|cited| database.unproved.contains(&cited))
+        {
+            database.unproved.insert(id);
+        }
+    }
+}

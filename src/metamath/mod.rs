@@ -1,0 +1,24 @@
+//! SMM, after Dmitry Vlasov, and Metamath, its superset: two readers, one database, one checker.
+
+pub(crate) mod browse;
+pub(crate) mod checker;
+pub(crate) mod dag;
+pub(crate) mod database;
+mod decode;
+pub(crate) mod grammar;
+mod library;
+mod read_mm;
+mod read_smm;
+mod reading;
+mod scanner;
+pub(crate) mod schema;
+pub(crate) mod strings;
+pub(crate) mod theory;
+mod verify;
+pub(crate) mod write_mm;
+pub(crate) mod write_smm;
+mod writing;
+
+pub(crate) use checker::AssertionId;
+pub(crate) use database::Dialect;
+pub(crate) use library::{Library, Loaded};

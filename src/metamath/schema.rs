@@ -1,0 +1,125 @@
+//! An assertion as terms, and fitting it to a goal.
+
+use crate::term::unify::Store;
+use crate::term::{Contains, Head, Sym, Term};
+use smallvec::SmallVec;
+
+/// A schema's variables are work variables numbered from here, where no proof's ever reach. So a
+/// schema can be unified with a goal as it stands, without being copied first.
+const FIRST_SLOT: u32 = 1 << 31;
+
+#[derive(Clone)]
+pub(crate) struct Schema {
+    /// Each variable's name and the name of its type, in the frame's order.
+    pub variables: Vec<(Sym, Sym)>,
+    pub hypotheses: Vec<Term>,
+    pub conclusion: Term,
+}
+
+/// The number of the schema variable that `leaf` is.
+pub(crate) fn slot_of(leaf: &Term) -> Option<usize> {
+    Some(leaf.as_work()?.checked_sub(FIRST_SLOT)? as usize)
+}
+
+/// A statement of a schema with `values` for its variables.
+pub(crate) fn instance(statement: &Term, values: &[Term]) -> Term {
+    statement.substitute(Contains::WORK, &mut |leaf| values.get(slot_of(leaf)?).cloned())
+}
+
+impl Schema {
+    pub fn slot(number: usize, typecode: Sym) -> Term {
+        Term::leaf(Head::Work(FIRST_SLOT + number as u32, typecode))
+    }
+
+    /// The variables as they are written in the library.
+    pub fn named_variables(&self) -> Vec<Term> {
+        self.variables.iter().map(|variable| Term::var(variable.0)).collect()
+    }
+
+    /// A new work variable for each variable, numbered from `next` on.
+    pub fn fresh_variables(&self, next: &mut u32) -> Vec<Term> {
+        self.variables.iter().map(|variable| fresh(variable.1, next)).collect()
+    }
+}
+
+pub(crate) fn fresh(typecode: Sym, next: &mut u32) -> Term {
+    *next += 1;
+    Term::leaf(Head::Work(*next - 1, typecode))
+}
+
+/// The bindings made in fitting one schema to terms that have no bound work variables.
+#[derive(Clone)]
+pub(crate) struct Fit {
+    slots: SmallVec<[Option<Term>; 12]>,
+    /// The work variables of those terms that had to be bound.
+    pub outer: Vec<(Term, Term)>,
+}
+
+impl Store for Fit {
+    const UNKNOWNS: Contains = Contains::WORK;
+
+    fn value(&self, unknown: &Term) -> Option<&Term> {
+        match slot_of(unknown) {
+            Some(slot) => self.slots.get(slot)?.as_ref(),
+            None => self.outer.iter().find(|entry| entry.0.head() == unknown.head()).map(|entry| &entry.1),
+        }
+    }
+
+    fn bind(&mut self, unknown: &Term, value: Term) -> bool {
+        match slot_of(unknown) {
+            Some(slot) => self.slots[slot] = Some(value),
+            None => self.outer.push((unknown.clone(), value)),
+        }
+        true
+    }
+}
+
+impl Fit {
+    pub fn new(schema: &Schema) -> Fit {
+        Fit { slots: smallvec::smallvec![None; schema.variables.len()], outer: Vec::new() }
+    }
+
+    /// Unifies a statement of the schema with `term`. Most of the work is plain matching, done here
+    /// without the general algorithm.
+    pub fn fit(&mut self, statement: &Term, term: &Term) -> bool {
+        match slot_of(statement) {
+            Some(slot)
+                if self.slots[slot].is_none()
+                    && (self.outer.is_empty() || !term.contains(Contains::WORK)) =>
+            {
+                self.slots[slot] = Some(term.clone());
+                true
+            }
+            Some(slot)
+                if !term.contains(Contains::WORK)
+                    && self.slots[slot].as_ref().is_some_and(|known| !known.contains(Contains::WORK)) =>
+            {
+                self.slots[slot].as_ref() == Some(term)
+            }
+            None if term.as_work().is_none() => {
+                let mut pairs = statement.args().iter().zip(term.args());
+                statement.same_head(term)
+                    && statement.descend(|| pairs.all(|(part, other)| self.fit(part, other)))
+            }
+            _ => self.unify(statement, term),
+        }
+    }
+
+    pub fn is_open(&self, slot: usize) -> bool {
+        self.slots[slot].is_none()
+    }
+
+    /// The value of each variable; one that has none gets a new work variable, numbered from `next` on.
+    /// The values in [`Self::outer`] are final afterwards too.
+    pub fn finish(&mut self, schema: &Schema, next: &mut u32) -> Vec<Term> {
+        for (slot, variable) in self.slots.iter_mut().zip(&schema.variables) {
+            slot.get_or_insert_with(|| fresh(variable.1, next));
+        }
+        if self.outer.is_empty() {
+            return self.slots.iter().flatten().cloned().collect();
+        }
+        self.outer =
+            self.outer.iter().map(|(unknown, value)| (unknown.clone(), self.resolve(value))).collect();
+        self.slots.iter().flatten().map(|value| self.resolve(value)).collect()
+    }
+}

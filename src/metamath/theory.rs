@@ -1,0 +1,413 @@
+//! A library seen as terms, which is how tactics work on it. Statements are parsed when first needed.
+//!
+//! A statement `|- X` is the term of `X`; one with another type code is the pair of that code and the
+//! term. Where the grammar is ambiguous, a statement is a [`Head::Word`] of its symbols instead.
+
+use super::Library;
+use super::checker::{AssertionId, Frame, Symbol, Token, Variable};
+use super::database::SymbolKind;
+use super::grammar::{Grammar, Input, Unparsed};
+use super::schema::Schema;
+use crate::source::wording::brief;
+use crate::source::{Budget, Error, Result, Span};
+use crate::term::index::Index;
+use crate::term::{Contains, Head, Sym, Term};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// What is worked out about a loaded database, once and on demand.
+pub(crate) struct Analysis {
+    grammar: Grammar,
+    /// For each symbol, the leaf that all terms share.
+    leaves: Vec<Term>,
+    /// For each type, the leaves of a schema's first variables.
+    slots: FxHashMap<Symbol, Vec<Term>>,
+    schemas: Vec<OnceLock<Option<Box<Schema>>>>,
+    popularity: OnceLock<Vec<u32>>,
+    conclusions: OnceLock<Index<AssertionId>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Matching {
+    #[default]
+    Terms,
+    Strings,
+}
+
+/// The part of a library that one proof may use.
+#[derive(Clone)]
+pub(crate) struct Theory {
+    pub library: Library,
+    pub matching: Matching,
+    /// The loaded theorem that is being proved again.
+    pub before: Option<AssertionId>,
+}
+
+/// What a piece of Metamath text is to be read as.
+#[derive(Clone, Copy)]
+pub(crate) enum Reading {
+    Statement,
+    /// A value for a variable of this type.
+    Value(Sym),
+    /// A statement if it starts with the turnstile, and otherwise any phrase.
+    Any,
+}
+
+impl Theory {
+    pub fn new(library: &Library, preferred: Matching, before: Option<AssertionId>) -> Theory {
+        let mut theory = Theory { library: library.clone(), matching: preferred, before };
+        let parses = |id| theory.schema(id).is_ok();
+        if !theory.grammar().is_usable || !before.is_none_or(parses) {
+            theory.matching = Matching::Strings;
+        }
+        theory
+    }
+
+    fn analysis(&self) -> &Analysis {
+        let database = &self.library.database;
+        let slots = |&typecode: &Symbol| {
+            (typecode, (0..32).map(|number| Schema::slot(number, self.name(typecode))).collect())
+        };
+        let analyse = |grammar: Grammar| Analysis {
+            slots: grammar.types.iter().map(slots).collect(),
+            grammar,
+            popularity: OnceLock::new(),
+            leaves: (database.symbols.iter())
+                .map(|entry| {
+                    if entry.kind == SymbolKind::Constant {
+                        Term::constant(entry.name)
+                    } else {
+                        Term::var(entry.name)
+                    }
+                })
+                .collect(),
+            schemas: database.assertions.iter().map(|_| OnceLock::new()).collect(),
+            conclusions: OnceLock::new(),
+        };
+        self.library.analysis.get_or_init(|| analyse(Grammar::new(database)))
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        &self.analysis().grammar
+    }
+
+    pub fn may_cite(&self, id: AssertionId) -> bool {
+        self.library.may_cite(id, self.before)
+    }
+
+    pub fn frame(&self, id: AssertionId) -> &Frame {
+        &self.library.get(id).frame
+    }
+
+    pub fn name(&self, symbol: Symbol) -> Sym {
+        self.library.database.symbol(symbol).name
+    }
+
+    pub fn symbol(&self, name: Sym) -> Option<Symbol> {
+        self.library.database.symbol_ids.get(name.as_str()).copied()
+    }
+
+    /// The variable of this name, typed as in the theorem being proved or else as last declared.
+    pub fn variable(&self, name: Sym) -> Option<Variable> {
+        let (database, symbol) = (&self.library.database, self.symbol(name)?);
+        let own = self
+            .before
+            .and_then(|id| self.frame(id).variables.iter().find(|variable| variable.symbol == symbol));
+        own.copied().or_else(|| Some(Variable { symbol, typecode: database.symbol(symbol).typecode? }))
+    }
+
+    pub fn schema(&self, id: AssertionId) -> Result<Cow<'_, Schema>> {
+        let schema =
+            match self.analysis().schemas.get(id.0 as usize).filter(|_| self.matching == Matching::Terms) {
+                Some(cached) => {
+                    cached.get_or_init(|| self.parse_schema(id).map(Box::new)).as_deref().map(Cow::Borrowed)
+                }
+                None => self.parse_schema(id).map(Cow::Owned),
+            };
+        schema.ok_or_else(|| {
+            Error::new(format!(
+                "`{}` does not parse in exactly one way by the library's syntax axioms",
+                self.library.get(id).label
+            ))
+            .note("`set matching strings` before opening the goal works without parsing")
+        })
+    }
+
+    fn parse_schema(&self, id: AssertionId) -> Option<Schema> {
+        let frame = self.frame(id);
+        let variables = frame
+            .variables
+            .iter()
+            .map(|variable| (self.name(variable.symbol), self.name(variable.typecode)))
+            .collect();
+        let mut hypotheses: Vec<Term> =
+            frame.statements().map(|tokens| self.statement_of(tokens, frame)).collect::<Option<_>>()?;
+        Some(Schema { variables, conclusion: hypotheses.pop()?, hypotheses })
+    }
+
+    fn statement_of(&self, tokens: &[Token], frame: &Frame) -> Option<Term> {
+        let slots = &self.analysis().slots;
+        let input = tokens.iter().map(|token| {
+            match token.as_variable().map(|number| (number, frame.variables[number].typecode)) {
+                Some((number, typecode)) => {
+                    let shared = slots.get(&typecode).and_then(|slots| slots.get(number)).cloned();
+                    Input::Leaf(typecode, shared.unwrap_or_else(|| Schema::slot(number, self.name(typecode))))
+                }
+                None => Input::Constant(frame.symbol(*token, &[])),
+            }
+        });
+        self.parse_input(&input.collect::<Vec<_>>(), Reading::Statement).ok()
+    }
+
+    fn parse_input(&self, input: &[Input], reading: Reading) -> Result<Term, Unparsed> {
+        let Analysis { grammar, leaves, .. } = self.analysis();
+        let leaf = |part: &Input| match part {
+            Input::Constant(symbol) => leaves[symbol.0 as usize].clone(),
+            Input::Leaf(_, term) => term.clone(),
+        };
+        match (reading, input) {
+            _ if self.matching == Matching::Strings => Ok(Term::with(Head::Word, input.iter().map(leaf))),
+            (Reading::Value(typecode), _) => grammar.parse(input, self.symbol(typecode)),
+            (_, [Input::Constant(first), rest @ ..]) if Some(*first) == grammar.turnstile => {
+                grammar.parse(rest, None)
+            }
+            (Reading::Statement, [code @ Input::Constant(first), rest @ ..])
+                if grammar.turnstile.is_some() || grammar.types.contains(first) =>
+            {
+                let wanted = grammar.types.contains(first).then_some(*first);
+                Ok(Term::with(Head::Tuple, [leaf(code), grammar.parse(rest, wanted)?]))
+            }
+            (Reading::Statement, _) if grammar.turnstile.is_some() => Err(Unparsed::Malformed),
+            _ => grammar.parse(input, None),
+        }
+    }
+
+    /// Reads a user's text. `work` gives the work variable that `?3` names.
+    pub fn read(
+        &self,
+        text: &Span,
+        reading: Reading,
+        work: &dyn Fn(u32) -> Option<Term>,
+    ) -> Result<Result<Term, Unparsed>> {
+        let mut input = Vec::new();
+        for word in text.text().split_whitespace() {
+            let unknown = word.strip_prefix('?').and_then(|number| work(number.parse().ok()?));
+            let part = match (self.symbol(Sym::new(word)), unknown) {
+                (Some(symbol), _) if self.library.database.symbol(symbol).kind == SymbolKind::Constant => {
+                    Some(Input::Constant(symbol))
+                }
+                (Some(symbol), _) => {
+                    let variable = self
+                        .variable(Sym::new(word))
+                        .ok_or_else(|| text.of(word).error(format!("the variable `{word}` has no `$f`")))?;
+                    Some(Input::Leaf(variable.typecode, self.analysis().leaves[symbol.0 as usize].clone()))
+                }
+                (None, unknown) => {
+                    unknown.and_then(|term| Some(Input::Leaf(self.symbol(self.type_of(&term)?)?, term)))
+                }
+            };
+            input.push(part.ok_or_else(|| self.library.unknown_symbol(word).at(&text.of(word)))?);
+        }
+        let parsed = self.parse_input(&input, reading);
+        // The turnstile may be left out.
+        if let (Err(Unparsed::Malformed), Reading::Statement) = (&parsed, reading) {
+            return Ok(self.parse_input(&input, Reading::Any));
+        }
+        Ok(parsed)
+    }
+
+    pub fn term(&self, text: &Span, reading: Reading, work: &dyn Fn(u32) -> Option<Term>) -> Result<Term> {
+        self.read(text, reading, work)?.map_err(|unparsed| {
+            let what = if let Reading::Value(typecode) = reading { typecode.as_str() } else { "statement" };
+            match unparsed {
+                Unparsed::Ambiguous => text
+                    .error(format!("this {what} parses in more than one way"))
+                    .note("`set matching strings` works without parsing"),
+                Unparsed::Malformed => text
+                    .trim()
+                    .error(format!("this is not a well-formed {what} by the library's syntax axioms")),
+            }
+        })
+    }
+
+    pub fn type_of(&self, term: &Term) -> Option<Sym> {
+        match term.head() {
+            Head::Work(_, typecode) => Some(*typecode),
+            Head::Var(name) => Some(self.name(self.variable(*name)?.typecode)),
+            _ => Some(self.name(self.grammar().constructor(term)?.typecode)),
+        }
+    }
+
+    /// The syntax axioms that may be used and that join two phrases of this type.
+    pub fn binary_constructors(&self, typecode: Sym) -> Vec<Head> {
+        let joins = |constructor: &&super::grammar::Constructor| {
+            let variables = &self.frame(constructor.id).variables;
+            variables.len() == 2
+                && variables.iter().all(|variable| self.name(variable.typecode) == typecode)
+                && self.may_cite(constructor.id)
+        };
+        self.grammar()
+            .constructors
+            .iter()
+            .filter(joins)
+            .map(|constructor| Head::Name(self.library.get(constructor.id).label))
+            .collect()
+    }
+
+    /// Whether `term`, which a program may have built, is a phrase of the grammar.
+    pub fn is_well_formed(&self, term: &Term) -> bool {
+        term.subterms().all(|part| match self.grammar().constructor(part) {
+            Some(constructor) => constructor.slots.iter().zip(part.args()).all(|(&slot, arg)| {
+                self.type_of(arg) == Some(self.name(self.frame(constructor.id).variables[slot].typecode))
+            }),
+            None => self.type_of(part).is_some(),
+        })
+    }
+
+    /// The leaves of `term` in the order that Metamath writes them: constants, variables and work variables.
+    pub fn symbols<'a>(&'a self, term: &'a Term) -> impl Iterator<Item = &'a Term> {
+        let (leaves, mut pending) =
+            (&self.analysis().leaves, vec![(term, self.matching == Matching::Strings)]);
+        std::iter::from_fn(move || {
+            loop {
+                let (term, is_symbol) = pending.pop()?;
+                if let Some(constructor) = self.grammar().constructor(term).filter(|_| !is_symbol) {
+                    let mut args = term.args().iter().rev();
+                    pending.extend(self.frame(constructor.id).conclusion[1..].iter().rev().filter_map(
+                        |token| match token.as_constant() {
+                            Some(symbol) => Some((&leaves[symbol.0 as usize], true)),
+                            None => Some((args.next()?, false)),
+                        },
+                    ));
+                } else if matches!(term.head(), Head::Word | Head::Tuple) {
+                    pending.extend(term.args().iter().rev().map(|arg| (arg, is_symbol)));
+                } else if let Head::Label(_) = term.head() {
+                    pending.push((&term.args()[0], is_symbol));
+                } else {
+                    return Some(term);
+                }
+            }
+        })
+    }
+
+    /// The turnstile, if `statement` stands for one that starts with it.
+    pub fn hidden_turnstile(&self, statement: &Term) -> Option<Symbol> {
+        self.grammar().turnstile.filter(|_| !matches!(statement.head(), Head::Word | Head::Tuple))
+    }
+
+    pub fn phrase<'a>(&'a self, term: &'a Term) -> impl std::fmt::Display + 'a {
+        Spelt { theory: self, term, turnstile: None }
+    }
+
+    pub fn statement<'a>(&'a self, term: &'a Term) -> impl std::fmt::Display + 'a {
+        Spelt { theory: self, term, turnstile: self.hidden_turnstile(term) }
+    }
+
+    pub fn brief(&self, statement: &Term) -> String {
+        brief(self.statement(statement))
+    }
+
+    /// The assertions that may be cited and whose conclusions may unify with `goal`, in order.
+    pub fn candidates(&self, goal: &Term, budget: &Budget) -> Result<Vec<AssertionId>> {
+        let mut found = Vec::new();
+        match self.matching {
+            Matching::Terms => {
+                self.index(budget)?.candidates(goal, Some(Contains::WORK), &mut |&id| found.push(id))
+            }
+            Matching::Strings => found.extend(self.library.ids().filter(|&id| !Library::is_added(id))),
+        }
+        found.sort_unstable();
+        found.extend(self.library.added());
+        found.retain(|&id| self.may_cite(id));
+        Ok(found)
+    }
+
+    /// For each loaded assertion, how many proofs cite it.
+    pub fn popularity(&self, budget: &Budget) -> Result<&[u32]> {
+        let (cell, database) = (&self.analysis().popularity, &self.library.database);
+        if let Some(known) = cell.get() {
+            return Ok(known);
+        }
+        let counts: Vec<AtomicU32> = database.assertions.iter().map(|_| AtomicU32::new(0)).collect();
+        budget.allowance.in_parallel(|| {
+            (0..database.next_id().0).into_par_iter().for_each(|id| {
+                super::decode::cited_labels(database, AssertionId(id)).for_each(|cited| {
+                    counts[cited.0 as usize].fetch_add(1, Ordering::Relaxed);
+                });
+            });
+        })?;
+        Ok(cell.get_or_init(|| counts.into_iter().map(AtomicU32::into_inner).collect()))
+    }
+
+    /// Whether the library asks that an assertion not be used in new proofs.
+    pub fn is_discouraged(&self, id: AssertionId) -> bool {
+        let comment = self.library.database.text(self.library.get(id).comment);
+        comment.match_indices("(New").any(|(at, _)| {
+            comment[at..].split_whitespace().take(4).eq(["(New", "usage", "is", "discouraged.)"])
+        })
+    }
+
+    /// The loaded assertions, filed under their conclusions.
+    pub fn index(&self, budget: &Budget) -> Result<&Index<AssertionId>> {
+        let cell = &self.analysis().conclusions;
+        if let Some(index) = cell.get() {
+            return Ok(index);
+        }
+        let (allowance, assertions) = (&budget.allowance, &self.library.database.assertions);
+        let parse = |frame: &Frame| {
+            (!allowance.interrupt.is_raised()).then(|| self.statement_of(&frame.conclusion, frame)).flatten()
+        };
+        let conclusions: Vec<Option<Term>> = allowance
+            .in_parallel(|| assertions.par_iter().map(|assertion| parse(&assertion.frame)).collect())?;
+        budget.poll()?;
+        let mut index = Index::default();
+        for (id, conclusion) in (0..).map(AssertionId).zip(conclusions) {
+            conclusion.inspect(|conclusion| index.insert(conclusion, id));
+        }
+        Ok(cell.get_or_init(|| index))
+    }
+}
+
+struct Spelt<'a> {
+    theory: &'a Theory,
+    term: &'a Term,
+    turnstile: Option<Symbol>,
+}
+
+impl std::fmt::Display for Spelt<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let turnstile = self.turnstile.map(|symbol| &self.theory.analysis().leaves[symbol.0 as usize]);
+        for (index, symbol) in turnstile.into_iter().chain(self.theory.symbols(self.term)).enumerate() {
+            write!(f, "{}{symbol}", if index == 0 { "" } else { " " })?;
+        }
+        Ok(())
+    }
+}
+
+impl Theory {
+    /// A test for assertions with a part that is an instance of `pattern`, whose variables stand for anything.
+    pub fn mentions(&self, pattern: Term) -> impl Fn(AssertionId) -> bool {
+        let is_constant = |leaf: &&Term| leaf.as_var().is_none();
+        let constants: Vec<Token> = self
+            .symbols(&pattern)
+            .filter(is_constant)
+            .filter_map(|leaf| self.symbol(leaf.as_atom()?))
+            .map(Token::constant)
+            .collect();
+        move |id| {
+            let is_possible = self
+                .frame(id)
+                .statements()
+                .any(|tokens| constants.iter().all(|constant| tokens.contains(constant)));
+            is_possible
+                && self.schema(id).is_ok_and(|schema| {
+                    let mut parts =
+                        schema.hypotheses.iter().chain([&schema.conclusion]).flat_map(Term::subterms);
+                    parts.any(|part| crate::term::Subst::matching(&pattern, part).is_some())
+                })
+        }
+    }
+}
