@@ -1,0 +1,19 @@
+# A plan: the goal starts labelled `start`. The first rule for a formula's label applies its
+# tactic, and labels the results `ok`, or the formula `failed`. A label without a rule is final.
+tactical(SRS);
+seq(label, label, label, tactic) inf;
+for (A; [lab(start, input)]) {
+  for ((s, ok, failed, tau); inf) {
+    if (s != lab(A)) continue(s);
+    results? = tau(unlab(A));
+    if (results = omega) {
+      A^? = cons(lab(failed, unlab(A)), A^);
+      continue(A);
+    }
+    for (B; results) ^B? = rcons(^B, lab(ok, unlab(B)));
+    A^? = ^B + A^;
+    continue(A);
+  }
+  output? = rcons(output, unlab(A));
+}
+end

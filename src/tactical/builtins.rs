@@ -1,0 +1,225 @@
+//! The language's own functions, types and constants.
+
+use super::machine::Machine;
+use super::{Event, Function, Seq, Sort, Tactic, TacticKind, Type, Value};
+use crate::source::wording::brief;
+use crate::source::{Budget, Error, Result, Span};
+use crate::term::number::Number;
+use crate::term::position::{Order, describe};
+use crate::term::unify::{mgu, tmgu};
+use crate::term::{Head, Op, Position, Subst, Sym, Term};
+use std::any::Any;
+use std::sync::Arc;
+
+/// One call of a function written in Rust. The number of arguments has been checked.
+pub(crate) struct Call<'a, 'm> {
+    pub args: &'a [Value],
+    pub span: &'a Span,
+    pub(super) machine: &'a mut Machine<'m>,
+}
+
+impl Call<'_, '_> {
+    pub fn budget(&self) -> &Budget {
+        self.machine.budget
+    }
+
+    /// A tactic that the host will run, named as this call is written.
+    pub fn tactic(&self, action: impl Any + Send + Sync) -> Value {
+        Value::Tactic(Tactic::new(self.span.text(), TacticKind::Native(Box::new(action))))
+    }
+
+    fn term(&self, index: usize) -> Result<Term> {
+        self.args[index].to_term()
+    }
+
+    fn seq(&self, index: usize) -> Result<Seq> {
+        self.args[index].as_seq().cloned()
+    }
+
+    fn position(&self, index: usize) -> Result<&Position> {
+        if let Value::Position(position) = &self.args[index] {
+            Ok(position)
+        } else {
+            Err(self.args[index].is_not("a position"))
+        }
+    }
+
+    fn record(&mut self, event: impl FnOnce() -> Event) {
+        if let Some(events) = self.machine.host.events() {
+            events.push(event());
+        }
+    }
+}
+
+type Builtin = fn(&mut Call<'_, '_>) -> Result<Value>;
+
+const FUNCTIONS: &[(&str, usize, usize, Builtin)] = &[
+    ("innerpos", 1, 1, |call| Ok(Value::Seq(Seq::positions(&call.term(0)?, Order::BottomUp)))),
+    ("posterm", 2, 2, posterm),
+    ("replace", 3, 3, replace),
+    ("closed", 1, 1, |call| Ok(Value::Truth(call.term(0)?.is_closed()))),
+    ("lab", 1, 2, lab),
+    ("labp", 1, 1, |call| Ok(Value::Truth(matches!(call.term(0)?.head(), Head::Label(_))))),
+    ("unlab", 1, 1, unlab),
+    ("instance", 2, 2, instance),
+    ("mgu", 2, 2, unifier),
+    ("tmgu", 2, 2, trivial_unifier),
+    ("rename", 2, 2, rename),
+    ("conditional", 1, 1, |call| Ok(Value::Truth(call.term(0)?.as_provided().is_some()))),
+    ("unconditional", 1, 1, |call| {
+        Ok(call.term(0)?.as_provided().map_or(call.args[0].clone(), |(result, _)| result.clone().into()))
+    }),
+    ("holds", 2, 2, holds),
+    ("cons", 2, 2, |call| Ok(Value::Seq(Seq::single(call.args[0].clone()).concat(call.seq(1)?)))),
+    ("rcons", 2, 2, |call| Ok(Value::Seq(call.seq(0)?.concat(Seq::single(call.args[1].clone()))))),
+    ("choose", 1, 1, |call| {
+        call.seq(0)?.get(0).ok_or_else(|| Error::new("an empty sequence has no first element"))
+    }),
+    ("rest", 1, 1, rest),
+    ("empty", 1, 1, |call| Ok(Value::Truth(call.args[0].as_seq().is_ok_and(Seq::is_empty)))),
+    ("len", 1, 1, |call| Ok(call.args[0].as_seq()?.len().into())),
+    ("nth", 2, 2, nth),
+    ("size", 1, 1, |call| Ok(call.term(0)?.size().into())),
+    ("top", 1, 1, |call| Ok(call.term(0)?.name().map_or(Value::Omega, |name| Value::label(Sym::new(name))))),
+    ("args", 1, 1, |call| Ok(Value::sequence(call.term(0)?.args().iter().cloned().map(Value::from)))),
+    ("seq", 1, usize::MAX, seq),
+];
+
+/// Everything that a program can name without declaring it.
+pub(crate) fn builtins() -> impl Iterator<Item = (&'static str, Value)> {
+    let functions = FUNCTIONS.iter().map(|&(name, least, most, body)| {
+        (
+            name,
+            Value::Function(Arc::new(Function {
+                name: Sym::new(name),
+                is_builtin: true,
+                arity: least..=most,
+                body: Box::new(body),
+            })),
+        )
+    });
+    let constants = [
+        ("true", Value::Truth(true)),
+        ("false", Value::Truth(false)),
+        ("nil", Value::Seq(Seq::Empty)),
+        ("omega", Value::Omega),
+        ("ω", Value::Omega),
+        ("start", Value::label(Sym::new("start"))),
+    ];
+    functions
+        .chain(constants)
+        .chain(Sort::NAMES.map(|(name, sort)| (name, Value::Type(Arc::new(Type::Base(sort))))))
+}
+
+fn no_such_position(term: &Term, position: &Position) -> Error {
+    Error::new(format!("`{}` has no position @{}", brief(term), brief(describe(&position.path()))))
+}
+
+fn posterm(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (term, position) = (call.term(0)?, call.position(1)?);
+    Ok(position.within(&term).ok_or_else(|| no_such_position(&term, position))?.clone().into())
+}
+
+fn replace(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (before, position) = (call.term(0)?, call.position(1)?);
+    let path = position.path();
+    call.budget().spend(3 * path.len())?;
+    let after = before.replace(&path, call.term(2)?).ok_or_else(|| no_such_position(&before, position))?;
+    call.record(|| Event::Replaced { before, path, after: after.clone() });
+    Ok(after.into())
+}
+
+fn lab(call: &mut Call<'_, '_>) -> Result<Value> {
+    let formula = call.term(call.args.len() - 1)?;
+    if let [label, _] = call.args {
+        let label = label.as_label().ok_or_else(|| label.is_not("a label"))?;
+        call.record(|| Event::Labelled(label, formula.clone()));
+        return Ok(Term::with(Head::Label(label), [formula]).into());
+    }
+    let &Head::Label(label) = formula.head() else { return Ok(Value::Omega) };
+    call.record(|| Event::LabelRead(label));
+    Ok(Value::label(label))
+}
+
+fn unlab(call: &mut Call<'_, '_>) -> Result<Value> {
+    Ok(match &call.args[0] {
+        Value::Formula(term) if matches!(term.head(), Head::Label(_)) => term.args()[0].clone().into(),
+        other => other.clone(),
+    })
+}
+
+fn or_omega(subst: Option<Subst>) -> Value {
+    subst.map_or(Value::Omega, |subst| Value::Subst(Arc::new(subst)))
+}
+
+fn instance(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (pattern, subject) = (call.term(0)?, call.term(1)?);
+    call.budget().spend(pattern.size() / 4)?;
+    Ok(or_omega(Subst::matching(&pattern, &subject).inspect(|_| call.record(|| Event::Matched(subject)))))
+}
+
+fn unifier(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (a, b) = (call.term(0)?, call.term(1)?);
+    call.budget().spend(a.size() + b.size())?;
+    Ok(or_omega(mgu(&a, &b)))
+}
+
+fn trivial_unifier(call: &mut Call<'_, '_>) -> Result<Value> {
+    call.budget().spend(call.args[0].size() + call.args[1].size())?;
+    match call.args {
+        [Value::Subst(first), Value::Subst(second)] => Ok(or_omega(tmgu(first, second))),
+        [Value::Omega, _] | [_, Value::Omega] => Ok(Value::Omega),
+        [Value::Subst(_), other, ..] | [other, ..] => Err(other.is_not("a substitution")),
+        [] => Ok(Value::Omega),
+    }
+}
+
+/// `rename(R, A)`: `R` with its variables renamed to ones that `A` does not have.
+fn rename(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (rule, other) = (call.term(0)?, call.term(1)?);
+    call.budget().spend(rule.size() + other.size())?;
+    let renaming = Subst::renaming_apart(&rule.variables(), &other);
+    Ok(call.args[0].map_formulas(&mut |term| renaming.apply(term)))
+}
+
+/// `holds(r, τ)`: whether the conditions of the right side `r` hold of what `τ` makes of their sides.
+fn holds(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (right, tactic) = (call.term(0)?, call.args[1].as_tactic()?);
+    for condition in right.as_provided().map(|(_, conditions)| conditions).unwrap_or_default() {
+        let mut reduced = |side: &Term| {
+            Ok::<_, Error>(call.machine.host.apply(tactic, side)?.unwrap_or_else(|| vec![side.clone()]))
+        };
+        if (reduced(&condition.args()[0])? == reduced(&condition.args()[1])?)
+            != (condition.as_op() == Some(Op::Eq))
+        {
+            return Ok(Value::Truth(false));
+        }
+    }
+    Ok(Value::Truth(true))
+}
+
+fn rest(call: &mut Call<'_, '_>) -> Result<Value> {
+    let mut sequence = call.seq(0)?;
+    sequence.next().map(|_| Value::Seq(sequence)).ok_or_else(|| Error::new("an empty sequence has no rest"))
+}
+
+fn nth(call: &mut Call<'_, '_>) -> Result<Value> {
+    let (sequence, index) = (call.seq(0)?, &call.args[1]);
+    let Value::Number(Number::Small(small)) = index else { return Err(index.is_not("an index")) };
+    call.budget().spend(if let Seq::Positions(..) = sequence { sequence.len() } else { 1 })?;
+    let element = usize::try_from(*small).ok().and_then(|index| sequence.get(index));
+    element.ok_or_else(|| {
+        Error::new(format!(
+            "there is no element {index} in a sequence of {}; they count from 0",
+            sequence.len()
+        ))
+    })
+}
+
+fn seq(call: &mut Call<'_, '_>) -> Result<Value> {
+    match (call.args, call.args.iter().find(|part| !part.is_type())) {
+        (_, Some(other)) => Err(other.is_not("a type")),
+        ([element], _) => Ok(Type::seq(element.clone())),
+        (parts, _) => Ok(Type::seq(Value::tuple(parts.iter().cloned()))),
+    }
+}
