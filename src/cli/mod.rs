@@ -1,0 +1,219 @@
+//! The command line.
+
+mod run;
+
+use crate::metamath::{write_mm, write_smm};
+use crate::session::journal::{Journal, Resumed, state_folder};
+use crate::session::{Session, check_file};
+use crate::shell::printer::{Colour, Printer, StandardOutput};
+use crate::source::budget::parse_seconds;
+use crate::source::file::{self, FileKind};
+use crate::source::wording::count;
+use crate::source::{Error, ErrorKind, Result, Source};
+use crate::term::syntax::enquote;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::io::IsTerminal;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// A proof shell for Budge-TP, SMM, Metamath, tacticals, search strategies and Σ-programs
+#[derive(Parser)]
+#[command(
+    name = "quod",
+    version,
+    after_help = "Exit status: 0 all is well, 1 the input is wrong or unproved, 2 wrong usage or an unreadable file."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    action: Option<Action>,
+    /// Files to load before the shell opens
+    files: Vec<PathBuf>,
+    /// Restore the last session that is not running, or the one in JOURNAL
+    #[arg(long, value_name = "JOURNAL", num_args = 0..=1, require_equals = true)]
+    resume: Option<Option<PathBuf>>,
+    #[command(flatten)]
+    reporting: run::Reporting,
+    /// Bound each command or problem
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+    /// Threads to use [default: one a core]
+    #[arg(long, short, global = true, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", value_enum, default_value_t)]
+    color: Colour,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Run a .quod script (- is standard input), or a .btp, .rec, .sigma, .strat or TPTP .p file
+    Run(run::Options),
+    /// Verify .smm, .mm, .btp or .quod files
+    Check {
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Convert between .mm and .smm
+    Convert { input: PathBuf, output: PathBuf },
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Well = 0,
+    Wrong = 1,
+    Unusable = 2,
+}
+
+impl Status {
+    fn of(error: &Error) -> Status {
+        if error.kind() == ErrorKind::File { Status::Unusable } else { Status::Wrong }
+    }
+}
+
+/// What every action shares.
+struct Launcher {
+    printer: Printer,
+    time: Option<Duration>,
+    jobs: Option<usize>,
+}
+
+/// The `quod` program.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let launcher = Launcher {
+        printer: Printer::new(arguments.color),
+        time: arguments.time,
+        jobs: arguments.jobs.map(usize::from),
+    };
+    let outcome = match arguments.action {
+        None => launcher.shell(&arguments.files, arguments.resume, arguments.reporting),
+        Some(Action::Run(options)) => launcher.run(&options),
+        Some(Action::Check { files }) => {
+            Ok(files.iter().map(|path| launcher.check(path)).fold(Status::Well, Status::max))
+        }
+        Some(Action::Convert { input, output }) => launcher.convert(&input, &output),
+        Some(Action::Completions { shell }) => {
+            clap_complete::generate(shell, &mut Arguments::command(), "quod", &mut StandardOutput);
+            Ok(Status::Well)
+        }
+        Some(Action::Man) => clap_mangen::Man::new(Arguments::command())
+            .render(&mut StandardOutput)
+            .map(|()| Status::Well)
+            .map_err(Error::from),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|error| launcher.report(&error)) as u8)
+}
+
+impl Launcher {
+    fn session(&self) -> Session {
+        let mut session = Session::new();
+        (session.time_cap, session.jobs) = (self.time, self.jobs);
+        session.observer = Some(self.printer.watcher.clone());
+        session.share_interrupt(self.printer.interrupt.clone());
+        session
+    }
+
+    fn report(&self, error: &Error) -> Status {
+        self.printer.error(error);
+        Status::of(error)
+    }
+
+    fn shell(
+        &self,
+        files: &[PathBuf],
+        resume: Option<Option<PathBuf>>,
+        reporting: run::Reporting,
+    ) -> Result<Status> {
+        let (mut session, has_prompt) = (self.session(), std::io::stdin().is_terminal());
+        self.printer.catch_interrupts(has_prompt);
+        self.printer.watcher.streams.store(false, std::sync::atomic::Ordering::Relaxed);
+        let folder = state_folder().unwrap_or_default();
+        let journal = match resume {
+            None => Journal::new(&folder),
+            Some(chosen) => {
+                let Resumed { journal, entries, warnings } = Journal::resume(&folder, chosen.as_deref())?;
+                let restored = count(entries.len(), "command");
+                warnings
+                    .iter()
+                    .chain(&self.printer.watching(|| session.restore(entries)))
+                    .for_each(|warning| self.printer.warning(warning));
+                self.printer.notice(&format!("Resumed after {restored}; `history` lists them."));
+                journal
+            }
+        };
+        session.journal = Some(journal);
+        for path in files {
+            let reply = self.printer.watching(|| session.run(&load_command(path).all()));
+            self.printer.reply(&reply);
+            if let Some(error) = reply.error.filter(|error| !has_prompt || error.kind() == ErrorKind::File) {
+                return Ok(Status::of(&error));
+            }
+        }
+        self.printer.watcher.streams.store(true, std::sync::atomic::Ordering::Relaxed);
+        if has_prompt {
+            crate::shell::interact(session, &self.printer).map(|()| Status::Well)
+        } else {
+            self.run_input(session, reporting)
+        }
+    }
+
+    fn check(&self, path: &Path) -> Status {
+        self.printer.watcher.streams.store(false, std::sync::atomic::Ordering::Relaxed);
+        match self.printer.watching(|| check_file(self.session(), path)) {
+            Ok(checked) => {
+                checked.warnings.iter().for_each(|warning| self.printer.warning(warning));
+                self.printer.output(&format!("ok: {}\n", checked.summary));
+                // Freeing a large library piece by piece would only delay the next file or the exit.
+                std::thread::spawn(move || drop(checked));
+                Status::Well
+            }
+            Err(error) => {
+                let status = self.report(&error);
+                self.printer.output(&format!(
+                    "failed: {} in {}\n",
+                    count(error.each().count(), "error"),
+                    path.display()
+                ));
+                status
+            }
+        }
+    }
+
+    fn convert(&self, input: &Path, output: &Path) -> Result<Status> {
+        let kinds = [FileKind::of(input)?, FileKind::of(output)?];
+        if kinds.iter().any(|kind| !matches!(kind, FileKind::Metamath | FileKind::Smm))
+            || file::identity(input) == file::identity(output)
+        {
+            return Err(Error::of_kind(
+                ErrorKind::File,
+                "`convert` takes two different files, each ending in .mm or .smm",
+            ));
+        }
+        self.printer.catch_interrupts(false);
+        self.printer.watching(|| {
+            let (library, budget) =
+                (check_file(self.session(), input)?.library, self.session().budget(None).uncounted());
+            if library.database.included.contains(&file::identity(output)) {
+                return Err(Error::of_kind(
+                    ErrorKind::File,
+                    format!("{} is included by the input, so it cannot be the output", output.display()),
+                ));
+            }
+            file::write_atomically(output, |out| match kinds[1] {
+                FileKind::Smm => write_smm::write(&library, &library.ids().collect::<Vec<_>>(), out, &budget),
+                _ => Ok(out.write_all(&write_mm::whole(&library, &budget)?)?),
+            })
+        })?;
+        Ok(Status::Well)
+    }
+}
+
+fn load_command(path: &Path) -> std::sync::Arc<Source> {
+    Source::new("<command line>", format!("load {}", enquote(&path.to_string_lossy())))
+}

@@ -1,0 +1,237 @@
+//! `quod run`.
+
+use super::{Launcher, Status, load_command};
+use crate::session::journal::{Journal, state_folder};
+use crate::session::script::{self, Progress, Splitter};
+use crate::session::{Fingerprint, Reply, Session, run_batch};
+use crate::shell::printer::StandardOutput;
+use crate::source::file::{self, FileKind};
+use crate::source::{Error, ErrorKind, Result, Source, Span};
+use std::io::{BufRead, Read};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+/// How often `--watch` looks at the files.
+const WATCH_INTERVAL: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, clap::Args)]
+pub(super) struct Reporting {
+    /// Print one line of JSON for each command
+    #[arg(long)]
+    json: bool,
+    /// Go on after a failed command; the status is still 1
+    #[arg(long, short)]
+    keep_going: bool,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Options {
+    file: PathBuf,
+    #[command(flatten)]
+    reporting: Reporting,
+    /// Run again whenever the file, or one that it loads, is saved
+    #[arg(long, conflicts_with_all = ["interactive", "step"])]
+    watch: bool,
+    /// Open the prompt at the script's first failure, or at its end
+    #[arg(long, short, conflicts_with_all = ["json", "keep_going"])]
+    interactive: bool,
+    /// Open the prompt to step through the script
+    #[arg(long, conflicts_with_all = ["json", "keep_going", "interactive"])]
+    step: bool,
+}
+
+impl Launcher {
+    pub(super) fn run(&self, options: &Options) -> Result<Status> {
+        let (path, has_prompt) = (&options.file, options.interactive || options.step);
+        self.printer.catch_interrupts(has_prompt);
+        self.printer.watcher.streams.store(!options.reporting.json, Ordering::Relaxed);
+        if path == Path::new("-") {
+            if has_prompt || options.watch {
+                return Err(Error::of_kind(
+                    ErrorKind::File,
+                    "standard input cannot be watched or stepped through; name a file",
+                ));
+            }
+            return self.run_input(self.session(), options.reporting);
+        }
+        if has_prompt {
+            return self.run_at_prompt(path, options.step);
+        }
+        let mut written = Default::default();
+        loop {
+            let (mut session, before) = (self.session(), Fingerprint::of(path));
+            session.written = written;
+            let outcome = self.run_file(&mut session, options);
+            if !options.watch {
+                // The process is about to end, which frees everything at once.
+                std::mem::forget(session);
+                return outcome;
+            }
+            let status = outcome.unwrap_or_else(|error| self.report(&error));
+            let mut watched: Vec<_> =
+                session.touched.difference(&session.written).map(|path| Fingerprint::of(path)).collect();
+            watched.push(before);
+            self.printer.notice(&format!(
+                "[{}; waiting for a change, or Ctrl-C]",
+                if status == Status::Well { "ok" } else { "failed" }
+            ));
+            while !watched.iter().any(Fingerprint::is_stale) {
+                std::thread::sleep(WATCH_INTERVAL);
+            }
+            // An editor may save in several steps.
+            std::thread::sleep(WATCH_INTERVAL);
+            written = std::mem::take(&mut session.written);
+        }
+    }
+
+    fn run_at_prompt(&self, path: &Path, steps: bool) -> Result<Status> {
+        let (mut session, text) = (self.session(), file::read(path)?.all());
+        script::check_format(&text)?;
+        session.journal = Some(Journal::new(&state_folder().unwrap_or_default()));
+        session.queue = script::queue(&text);
+        if steps {
+            self.printer.output(&script::preview(&session.queue));
+        } else if !session.queue.is_empty() {
+            self.printer
+                .reply(&self.printer.watching(|| session.run(&Source::new("<input>", "continue").all())));
+        }
+        crate::shell::interact(session, &self.printer).map(|()| Status::Well)
+    }
+
+    fn run_file(&self, session: &mut Session, options: &Options) -> Result<Status> {
+        let (path, reporting) = (&options.file, options.reporting);
+        let (mut reply, mut held) = (Reply::default(), Vec::new());
+        match FileKind::of(path)? {
+            FileKind::Script => {
+                let (text, mut status) = (file::read(path)?.all(), Status::Well);
+                script::check_format(&text)?;
+                session.running.push(file::identity(path));
+                let _ = script::commands(&text)
+                    .try_for_each(|command| self.run_command(session, &command, reporting, &mut status));
+                return Ok(status);
+            }
+            FileKind::Rec | FileKind::Tptp => {
+                let out: &mut dyn std::io::Write =
+                    if reporting.json { &mut held } else { &mut StandardOutput };
+                reply.error = self.printer.watching(|| run_batch(session, path, out)).err();
+                reply.output = String::from_utf8_lossy(&held).into();
+            }
+            kind => {
+                let summary;
+                (summary, reply) = self.printer.watching(|| session.load_quietly(path));
+                match summary {
+                    Ok(summary) if matches!(kind, FileKind::Metamath | FileKind::Smm) => {
+                        let is_incomplete = |warning: &Error| warning.message().ends_with("is incomplete");
+                        reply.error =
+                            Error::all(reply.warnings.extract_if(.., |warning| is_incomplete(warning))).err();
+                        reply.output =
+                            if reply.error.is_none() { format!("ok: {summary}\n") } else { String::new() };
+                    }
+                    outcome => reply.error = outcome.err(),
+                }
+            }
+        }
+        self.show(session, &load_command(path).text, &reply, reporting);
+        Ok(reply.error.as_ref().map_or(Status::Well, Status::of))
+    }
+
+    /// Runs commands as they arrive, so that another program can drive the session.
+    pub(super) fn run_input(&self, mut session: Session, reporting: Reporting) -> Result<Status> {
+        self.printer.watcher.streams.store(!reporting.json, Ordering::Relaxed);
+        let (mut splitter, mut pending, mut first_line, mut status) =
+            (Splitter::default(), String::new(), 1, Status::Well);
+        for (number, line) in (1..).zip(input_lines()?.map(|line| line.map(Some)).chain([Ok(None)])) {
+            let line = line?;
+            if let (1, Some(line)) = (number, &line) {
+                script::check_format(&Source::new("<stdin>", line).all())?;
+            }
+            let progress = line.as_ref().map_or(Progress::Finished, |line| splitter.feed(line));
+            if progress == Progress::Nothing {
+                first_line = number + 1;
+                continue;
+            }
+            pending.extend(line.map(|line| line + "\n"));
+            if progress == Progress::Finished && !pending.is_empty() {
+                let command = Source::excerpt(
+                    "<stdin>",
+                    std::mem::take(&mut pending).trim_end(),
+                    std::mem::replace(&mut first_line, number + 1),
+                );
+                if self.run_command(&mut session, &command.all(), reporting, &mut status).is_break() {
+                    break;
+                }
+            }
+        }
+        std::mem::forget(session);
+        Ok(status)
+    }
+
+    fn run_command(
+        &self,
+        session: &mut Session,
+        command: &Span,
+        reporting: Reporting,
+        status: &mut Status,
+    ) -> ControlFlow<()> {
+        let reply = self.printer.watching(|| session.run(command));
+        self.show(session, command.text().trim(), &reply, reporting);
+        // Ctrl-C ends a file even with `--keep-going`; a program that drives standard input decides for itself.
+        let ends = |error: &Error| {
+            !reporting.keep_going || error.kind() == ErrorKind::Interrupted && command.source.path.is_some()
+        };
+        if reply.error.is_some() {
+            *status = Status::Wrong;
+        }
+        if reply.quits || reply.error.as_ref().is_some_and(ends) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    fn show(&self, session: &Session, command: &str, reply: &Reply, reporting: Reporting) {
+        if !reporting.json {
+            return self.printer.reply(reply);
+        }
+        // Written by hand only to keep the documented order of the keys.
+        let fields: [(&str, serde_json::Value); 5] = [
+            ("command", command.into()),
+            ("ok", reply.error.is_none().into()),
+            ("output", reply.output.strip_suffix('\n').unwrap_or(&reply.output).into()),
+            ("error", reply.error.as_ref().map(Error::to_string).into()),
+            ("goals", session.goals().into()),
+        ];
+        self.printer.output(&format!(
+            "{{{}}}\n",
+            fields.map(|(key, value)| format!("\"{key}\": {value}")).join(", ")
+        ));
+        self.printer.diagnostics(reply);
+    }
+}
+
+/// The lines of standard input, decoded as those of a file are.
+fn input_lines() -> Result<Box<dyn Iterator<Item = Result<String>>>> {
+    let mut input = std::io::stdin().lock();
+    if file::sniff(input.fill_buf()?).0 != encoding_rs::UTF_8 {
+        let mut bytes = Vec::new();
+        input.take(file::LARGEST_FILE).read_to_end(&mut bytes)?;
+        return Ok(Box::new(
+            file::decode(bytes).lines().map(|line| Ok(line.to_owned())).collect::<Vec<_>>().into_iter(),
+        ));
+    }
+    Ok(Box::new(std::iter::from_fn(move || {
+        let mut line = Vec::new();
+        match (&mut input).take(LONGEST_LINE).read_until(b'\n', &mut line) {
+            Ok(0) => None,
+            Ok(length) if length as u64 == LONGEST_LINE => {
+                Some(Err(Error::limit("a line of standard input is longer than the limit of 64 MiB")))
+            }
+            Ok(_) => Some(Ok(file::decode(line).trim_end_matches(['\n', '\r']).to_owned())),
+            Err(cause) => Some(Err(cause.into())),
+        }
+    })))
+}
+
+const LONGEST_LINE: u64 = 64 << 20;

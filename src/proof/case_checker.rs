@@ -1,0 +1,283 @@
+//! The checker for plain formulas, whose goals are a case split.
+//!
+//! Trusted: this file; matching, unification and `simplify` in `term`; and the rules that a
+//! [`Verdict`] lists as assumed. Each step is redone here from its rule and its position, and must
+//! give exactly the cases that were claimed. So the open cases together are satisfiable exactly when
+//! the first formula is.
+
+use crate::rewrite::{CaseRule, Rewrite, Rule};
+use crate::source::wording::brief;
+use crate::source::{Budget, Error, Result, deep};
+use crate::term::position::Path;
+use crate::term::simplify::simplify;
+use crate::term::unify::{mgu, tmgu};
+use crate::term::{Head, Op, Subst, Term};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// Hands over, one at a time, rewrite steps that are too many to store.
+pub(crate) type Replay =
+    dyn Fn(&Term, &Budget, &mut dyn FnMut(&Rewrite) -> Result<()>) -> Result<()> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) enum CaseStep {
+    /// One or more copies of the formula.
+    Same,
+    Rewrite(Rewrite),
+    Rewrites(Arc<Replay>),
+    /// With the rule's variables renamed apart from the formula's, or as they are.
+    Split {
+        rule: Arc<CaseRule>,
+        path: Path,
+        renamed: bool,
+    },
+    Simplify,
+    /// A disjunction gives its disjuncts: the two at the top, or all of them.
+    Disjuncts,
+}
+
+/// A formula, and unless it is an open case, its step and the earlier entries that are its cases.
+pub(crate) struct Entry {
+    pub formula: Term,
+    pub step: Option<(CaseStep, Vec<usize>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Status {
+    Refuted,
+    Satisfiable,
+    Valid,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Assumption {
+    Rule(Arc<Rule>),
+    Cases(Arc<CaseRule>),
+    /// A `!=` condition held because these differ as terms; that they differ in value is assumed.
+    Distinct(Term, Term),
+}
+
+/// What has been established about a formula.
+pub(crate) struct Verdict {
+    formula: Term,
+    status: Status,
+    assumptions: Vec<Assumption>,
+}
+
+impl Verdict {
+    pub fn formula(&self) -> &Term {
+        &self.formula
+    }
+
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    pub fn assumptions(&self) -> &[Assumption] {
+        &self.assumptions
+    }
+}
+
+struct Checker<'a> {
+    budget: &'a Budget,
+    assumptions: Vec<Assumption>,
+    assumed: FxHashSet<Assumption>,
+    all_equivalences: bool,
+}
+
+/// Checks the case split of the last entry.
+pub(crate) fn check(entries: &[Entry], budget: &Budget) -> Result<Verdict> {
+    let mut checker =
+        Checker { budget, assumptions: Vec::new(), assumed: FxHashSet::default(), all_equivalences: true };
+    let (mut is_case, mut open) = (vec![false; entries.len()], Vec::new());
+    *is_case.last_mut().ok_or_else(|| Error::new("there is no formula"))? = true;
+    for (index, Entry { formula, step }) in entries.iter().enumerate().rev() {
+        match step {
+            _ if !is_case[index] => {}
+            None => open.push(formula.unlabelled()),
+            Some((step, cases)) => {
+                let claimed: Option<Vec<Term>> = cases
+                    .iter()
+                    .map(|&case| Some(entries[..index].get(case)?.formula.unlabelled()))
+                    .collect();
+                if !claimed.map_or(Ok(false), |claimed| checker.allows(step, formula, &claimed))? {
+                    return Err(Error::new(format!(
+                        "the checker refuses the step from `{}`",
+                        brief(formula)
+                    )));
+                }
+                cases.iter().for_each(|&case| is_case[case] = true);
+            }
+        }
+    }
+    let status = match open.iter().any(|case| case.as_truth() == Some(true)) {
+        true if checker.all_equivalences => Status::Valid,
+        true => Status::Satisfiable,
+        false if open.iter().all(|case| case.as_truth() == Some(false)) => Status::Refuted,
+        false => return Err(Error::new("cases remain, and none of them is `true`")),
+    };
+    Ok(Verdict {
+        formula: entries[entries.len() - 1].formula.clone(),
+        status,
+        assumptions: checker.assumptions,
+    })
+}
+
+impl Checker<'_> {
+    fn assume(&mut self, assumption: Assumption) {
+        if self.assumed.insert(assumption.clone()) {
+            self.assumptions.push(assumption);
+        }
+    }
+
+    fn allows(&mut self, step: &CaseStep, formula: &Term, claimed: &[Term]) -> Result<bool> {
+        let cases = match step {
+            CaseStep::Same => vec![formula.clone(); claimed.len().max(1)],
+            CaseStep::Rewrite(rewrite) => vec![self.rewrite(formula, rewrite)?],
+            CaseStep::Rewrites(replay) => {
+                let mut current = formula.clone();
+                replay(formula, self.budget, &mut |rewrite| {
+                    self.rewrite(&current, rewrite).map(|next| current = next)
+                })?;
+                vec![current]
+            }
+            CaseStep::Split { rule, path, renamed } => {
+                let Some((cases, is_equivalence)) = split(rule, formula, path, *renamed) else {
+                    return Ok(false);
+                };
+                self.assume(Assumption::Cases(rule.clone()));
+                self.all_equivalences &= is_equivalence;
+                cases
+            }
+            CaseStep::Simplify => Vec::from_iter(
+                Some(simplify(formula, self.budget)?)
+                    .filter(|case| case.unlabelled().as_truth() != Some(false)),
+            ),
+            CaseStep::Disjuncts => {
+                let formula = formula.unlabelled();
+                let is_binary = claimed.len() == 2 && formula.as_op() == Some(Op::Or);
+                if is_binary {
+                    formula.args().to_vec()
+                } else {
+                    formula.operands(Op::Or).into_iter().cloned().collect()
+                }
+            }
+        };
+        Ok(cases.iter().map(Term::unlabelled).eq(claimed.iter().cloned()))
+    }
+
+    fn rewrite(&mut self, formula: &Term, Rewrite { rule, path, evidence }: &Rewrite) -> Result<Term> {
+        self.budget.spend(8 + path.len())?;
+        let refusal =
+            || Error::new(format!("the checker refuses a use of `{}` on `{}`", brief(rule), brief(formula)));
+        let subst =
+            formula.at(path).and_then(|redex| Subst::matching(&rule.left, redex)).ok_or_else(refusal)?;
+        if evidence.len() != rule.conditions.len() {
+            return Err(refusal());
+        }
+        for (condition, steps) in rule.conditions.iter().zip(evidence) {
+            let mut reduced = |side: usize| {
+                steps[side].iter().try_fold(subst.apply(&condition.sides[side]), |term, step| {
+                    deep(|| self.rewrite(&term, step))
+                })
+            };
+            let (left, right) = (reduced(0)?, reduced(1)?);
+            if (left == right) != condition.equal {
+                return Err(refusal());
+            }
+            if !condition.equal {
+                self.assume(Assumption::Distinct(left, right));
+            }
+        }
+        self.assume(Assumption::Rule(rule.clone()));
+        formula.replace(path, subst.apply(&rule.right)).ok_or_else(refusal)
+    }
+}
+
+/// The cases that `rule` makes of `formula` at `path`, and whether their disjunction is equivalent to it.
+pub(crate) fn split(
+    rule: &CaseRule,
+    formula: &Term,
+    path: &[u32],
+    renamed: bool,
+) -> Option<(Vec<Term>, bool)> {
+    let own =
+        Term::with(Head::Tuple, rule.cases.iter().flatten().chain([&rule.pattern]).cloned()).variables();
+    let (outer, apart) =
+        (formula.variables(), if renamed { Subst::renaming_apart(&own, formula) } else { Subst::default() });
+    if !renamed && own.iter().any(|name| outer.contains(name)) {
+        return None;
+    }
+    // A condition is written outside all binders, so the subformula may not use their variables.
+    let pattern = apart.apply(&rule.pattern);
+    let sigma = Subst::matching(&pattern, formula.at(path).filter(|part| part.is_closed())?)?;
+    let (mut cases, mut is_equivalence) = (Vec::new(), true);
+    for case in &rule.cases {
+        let [condition, left, right] = case.each_ref().map(|part| apart.apply(part));
+        let phi = tmgu(&mgu(&left, &pattern)?, &sigma)?;
+        let result = phi.apply(&formula.replace(path, sigma.apply(&right))?.guarded(sigma.apply(&condition)));
+        is_equivalence &=
+            phi.apply(formula) == *formula && result.variables().iter().all(|name| outer.contains(name));
+        cases.push(result);
+    }
+    Some((cases, is_equivalence))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Limits;
+    use crate::term::tests::term;
+
+    fn one_step(formula: &str, step: CaseStep, cases: &[&str]) -> Result<Status> {
+        let mut entries: Vec<Entry> =
+            cases.iter().map(|case| Entry { formula: term(case), step: None }).collect();
+        entries.push(Entry { formula: term(formula), step: Some((step, (0..cases.len()).collect())) });
+        check(&entries, &Budget::new(Limits::default())).map(|verdict| verdict.status)
+    }
+
+    fn rewrite(left: &str, right: &str, path: &[u32]) -> CaseStep {
+        CaseStep::Rewrite(Rewrite {
+            rule: Arc::new(Rule::of_pair(term(left), &term(right))),
+            path: path.into(),
+            evidence: Vec::new(),
+        })
+    }
+
+    #[test]
+    fn right_steps_pass() {
+        assert_eq!(one_step("p(a)", rewrite("p(x)", "true", &[]), &["true"]).ok(), Some(Status::Valid));
+        assert_eq!(one_step("1 < 0", CaseStep::Simplify, &[]).ok(), Some(Status::Refuted));
+        let rule =
+            Arc::new(CaseRule { cases: vec![["true", "p(nil)", "true"].map(term)], pattern: term("p(z)") });
+        assert_eq!(
+            one_step("p(u)", CaseStep::Split { rule, path: Path::new(), renamed: true }, &["true"]).ok(),
+            Some(Status::Satisfiable)
+        );
+    }
+
+    #[test]
+    fn wrong_steps_are_refused() {
+        let rule = Arc::new(CaseRule {
+            cases: vec![["z > 0", "p(z)", "true"].map(term), ["true", "p(z)", "false"].map(term)],
+            pattern: term("p(z)"),
+        });
+        let wrong = [
+            ("q(a)", rewrite("p(x)", "true", &[]), vec!["true"]),
+            ("!p(a)", rewrite("p(x)", "true", &[0]), vec!["true"]),
+            ("p(a)", rewrite("p(x)", "true", &[3]), vec!["true"]),
+            ("p(a)", rewrite("p(x)", "provided(true, x = b)", &[]), vec!["true"]),
+            ("p(a)", CaseStep::Same, vec![]),
+            ("p(a)", CaseStep::Same, vec!["true"]),
+            ("p(a)", CaseStep::Simplify, vec![]),
+            ("p || false", CaseStep::Disjuncts, vec!["false"]),
+            ("false && true", CaseStep::Disjuncts, vec!["false", "true"]),
+            ("p(a)", CaseStep::Split { rule, path: Path::new(), renamed: true }, vec!["false"]),
+        ];
+        for (formula, step, cases) in wrong {
+            assert!(one_step(formula, step, &cases).is_err(), "{formula} gave {cases:?}");
+        }
+        let circular = [Entry { formula: term("p"), step: Some((CaseStep::Same, vec![0])) }];
+        assert!(check(&circular, &Budget::new(Limits::default())).is_err());
+    }
+}

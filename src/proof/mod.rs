@@ -1,0 +1,103 @@
+//! Goals, tactics and `qed`: where the systems meet.
+//!
+//! Every tactic works on a [`Board`], which records the primitive steps taken. Nothing here is
+//! trusted. At `qed` the record becomes a proof for the checker of the goal's own system.
+
+mod actions;
+mod attempt;
+mod board;
+mod budge_goals;
+pub(crate) mod case_checker;
+mod congruence;
+mod hint;
+mod metamath_goals;
+mod metamath_qed;
+mod plain;
+mod prover;
+mod rebuild;
+mod rules;
+mod trace;
+
+pub(crate) use actions::{Action, tactic_library};
+pub(crate) use attempt::{Attempt, Conclusion};
+pub(crate) use metamath_goals::forward_step;
+pub(crate) use prover::Evaluator;
+pub(crate) use rules::{Declared, case_rule_value, term_rule_value, term_rules};
+
+use crate::metamath::Library;
+use crate::metamath::theory::{Matching, Theory};
+use crate::source::Limits;
+use crate::term::{Sym, Term};
+use std::sync::Arc;
+
+/// What `set` changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Settings {
+    pub limits: Limits,
+    /// Whether `TRS(…)` runs on the native engine instead of as its program.
+    pub native: bool,
+    /// Whether a program's primitive steps are recorded, without which its result is unchecked.
+    pub record: bool,
+    pub annotations: bool,
+    pub matching: Matching,
+    /// Lines in a list of hints, search results or trace.
+    pub rows: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            limits: Limits::default(),
+            native: true,
+            record: true,
+            annotations: false,
+            matching: Matching::Terms,
+            rows: 200,
+        }
+    }
+}
+
+/// Everything declared or loaded that a tactic can see. Cloning is cheap.
+#[derive(Clone, Default)]
+pub(crate) struct World {
+    pub budge: crate::budge::System,
+    pub library: Library,
+    pub systems: imbl::OrdMap<Sym, Arc<Declared>>,
+    pub settings: Settings,
+}
+
+impl World {
+    pub fn theory(&self, before: Option<crate::metamath::AssertionId>) -> Theory {
+        Theory::new(&self.library, self.settings.matching, before)
+    }
+}
+
+/// The system that a goal belongs to.
+#[derive(Clone)]
+enum Logic {
+    /// The goals are a case split.
+    Plain,
+    Budge,
+    Metamath(Arc<Setting>),
+}
+
+/// What a Metamath proof may draw on.
+struct Setting {
+    theory: Theory,
+    hypotheses: Vec<(Sym, Term)>,
+}
+
+impl Logic {
+    /// A goal as the user reads it, without quotes.
+    fn spell(&self, formula: &Term, limit: usize) -> String {
+        use crate::source::wording::{clip, join};
+        match self {
+            Logic::Metamath(setting) => clip(setting.theory.statement(formula), limit),
+            Logic::Budge if *formula.head() == crate::term::Head::Word => {
+                let is_letter = |part: &&Term| *part.head() != crate::term::Head::Word;
+                join(formula.subterms().filter(is_letter).take(limit), "")
+            }
+            _ => clip(formula, limit),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! `help`, `tutorial` and `quit`.
+
+use super::{COMMANDS, Command, Context, Effect, Shape, all, at_most};
+use crate::session::script;
+use crate::source::wording::{join, suggestion};
+use crate::source::{Result, Source, Span};
+
+pub(super) const HELP: Command = Command {
+    name: "help",
+    usage: "help [TOPIC]",
+    summary: "explains a command or a topic, with an example",
+    example: "help undo",
+    effect: Effect::Looks,
+    shape: Shape::Words,
+    run: help,
+};
+
+pub(super) const TUTORIAL: Command = Command {
+    name: "tutorial",
+    usage: "tutorial",
+    summary: "starts a guided tour",
+    example: "tutorial",
+    effect: Effect::Acts,
+    shape: Shape::Words,
+    run: tutorial,
+};
+
+pub(super) const QUIT: Command = Command {
+    name: "quit",
+    usage: "quit",
+    summary: "leaves; `quod --resume` comes back",
+    example: "quit",
+    effect: Effect::Acts,
+    shape: Shape::Words,
+    run: |context, arguments| at_most(arguments, 0).map(|_| context.reply.quits = true),
+};
+
+/// The manual's pages, which are built in so that `help` works anywhere.
+pub(in crate::session) const TOPICS: [(&str, &str); 9] = [
+    ("budge", include_str!("../../../docs/budge.md")),
+    ("metamath", include_str!("../../../docs/metamath.md")),
+    ("tactics", include_str!("../../../docs/tactics.md")),
+    ("functions", include_str!("../../../docs/tacticals.md")),
+    ("rewriting", include_str!("../../../docs/rewriting.md")),
+    ("sigma", include_str!("../../../docs/sigma.md")),
+    ("strategies", include_str!("../../../docs/strategies.md")),
+    ("hoare", include_str!("../../../docs/verification.md")),
+    ("limits", include_str!("../../../docs/limits.md")),
+];
+
+/// The page that describes a name which is not a command.
+fn page_about(name: &str) -> Option<&'static str> {
+    let mentions = |page: &&str| {
+        page.lines().any(|line| {
+            line.starts_with('|')
+                && [")", "(", "`"].iter().any(|next| line.contains(&format!("`{name}{next}")))
+        })
+    };
+    let named = TOPICS
+        .iter()
+        .find(|topic| topic.0 == name || topic.0 == "functions" && name == "tacticals")
+        .map(|topic| topic.1);
+    named.or_else(|| TOPICS.iter().map(|topic| topic.1).skip(2).find(mentions))
+}
+
+fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let Some(topic) = at_most(arguments, 1)?.pop() else {
+        for (title, commands) in COMMANDS {
+            context.say(title);
+            let name =
+                |command: &Command| if command.name.is_empty() { "rNAME, tNAME" } else { command.name };
+            context.say_all(
+                commands.iter().map(|command| format!("  {:15} {}", name(command), command.summary)),
+            );
+        }
+        context.say(format_args!(
+            "`help COMMAND` gives an example. More topics: {}",
+            join(TOPICS.map(|topic| topic.0), ", ")
+        ));
+        return Ok(());
+    };
+    let name = if matches!(topic.text(), "rNAME" | "tNAME" | "rule" | "theorem") { "" } else { topic.text() };
+    match (all().find(|command| command.name == name), page_about(name)) {
+        (Some(command), _) => {
+            context.say(format_args!("{}\n  {}\n\nExample:", command.usage, command.summary));
+            context.say_all(command.example.lines().map(|line| format!("  {line}")));
+        }
+        (None, Some(page)) => context.say_all(page.lines().filter(|line| !line.starts_with("```"))),
+        (None, None) => {
+            let known = all().map(|command| command.name).chain(TOPICS.map(|topic| topic.0));
+            return Err(topic
+                .error(format!("there is no help on `{name}`"))
+                .note(suggestion(name, known).unwrap_or("`help` lists the topics".into())));
+        }
+    }
+    Ok(())
+}
+
+fn tutorial(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    at_most(arguments, 0)?;
+    context.session.queue =
+        script::queue(&Source::new("<tutorial>", include_str!("../../../scripts/tutorial.quod")).all());
+    context.say_next_step();
+    Ok(())
+}

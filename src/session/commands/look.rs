@@ -1,0 +1,397 @@
+//! Commands that look at what is declared or loaded.
+
+use super::{Command, Context, Effect, Shape, at_most, one_word, whole_number, words};
+use crate::budge::search;
+use crate::metamath::AssertionId;
+use crate::metamath::browse::Criterion;
+use crate::metamath::theory::{Matching, Reading};
+use crate::proof::term_rules;
+use crate::rewrite::critical::{Outcome, critical_pairs};
+use crate::rewrite::stepper::System;
+use crate::source::outline::{self, Line};
+use crate::source::wording::{alternatives, brief, count, join, suggestion};
+use crate::source::{Error, Result, Span};
+use crate::tactical::{Scope, Value};
+use crate::term::Sym;
+use crate::term::expr::Expr;
+use crate::term::syntax::unquote;
+use wildmatch::WildMatch;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        name: "show",
+        usage: "show NAME | show proof NAME [dot [FILE]]",
+        summary: "shows a declaration, or draws a proof",
+        example: "load @logic.mm\nshow syl\nshow proof syl\nshow proof a1i dot",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: show,
+    },
+    Command {
+        name: "list",
+        usage: "list [KIND]",
+        summary: "lists what the session holds",
+        example: "rA : A\ntA : rA\nlist\nlist theorems",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: list,
+    },
+    Command {
+        name: "search",
+        usage: "search LABEL* | \"WORDS\" | $ SYMBOLS $",
+        summary: "finds by name, comment or pattern; `*` and `?` are wildcards",
+        example: "load @logic.mm\nsearch ax-*\nsearch \"modus ponens\"\nsearch $ ( ph -> * ch ) $",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: search,
+    },
+    Command {
+        name: "axioms",
+        usage: "axioms LABEL",
+        summary: "lists the axioms and definitions that a theorem rests on",
+        example: "load @logic.mm\naxioms syl",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: axioms,
+    },
+    Command {
+        name: "uses",
+        usage: "uses LABEL",
+        summary: "lists the theorems whose proofs cite an assertion",
+        example: "load @logic.mm\nuses mpd",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: uses,
+    },
+    Command {
+        name: "explore",
+        usage: "explore N",
+        summary: "lists the Budge theorems within N steps of the axioms",
+        example: "rI : I\nrU : U\nrGlue : xy\nrMI : |- MI\nr1 : |- xI -> |- xIU\nr2 : |- Mx -> |- Mxx\nrM : M\nexplore 2",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: explore,
+    },
+    Command {
+        name: "critical-pairs",
+        usage: "critical-pairs SYSTEM",
+        summary: "lists where rewrite rules overlap, and which overlaps join",
+        example: "var x\ntrs fg = { f(g(x)) -> a; g(b) -> c }\ncritical-pairs fg",
+        effect: Effect::Looks,
+        shape: Shape::Brackets,
+        run: overlaps,
+    },
+];
+
+pub(in crate::session) const KINDS: [&str; 7] =
+    ["rules", "theorems", "variables", "values", "tacticals", "files", "standard"];
+
+fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let words = words(arguments)?;
+    let texts: Vec<String> = words.iter().map(|word| unquote(word.text())).collect();
+    let (name, lines) = match &texts.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        [] => return Err(arguments.error("expected a name, or `proof` and a name")),
+        ["proof", name] | ["proof", name, "tree"] => {
+            (&words[1], context.proof_lines(name).map(|lines| outline::tree(&lines)))
+        }
+        ["proof", name, "dot", ..] => {
+            (&words[1], context.proof_lines(name).map(|lines| outline::dot(name, &lines)))
+        }
+        [name] => (&words[0], context.describe(name)),
+        _ => {
+            return Err(words[words.len() - 1].error("expected `show NAME` or `show proof NAME [dot [FILE]]`"));
+        }
+    };
+    let lines = lines.map_err(|error| error.at(name))?;
+    match texts.iter().skip(1).position(|word| word == "dot").and_then(|at| words.get(at + 2)) {
+        Some(file) => context.write_file(&file.to(arguments), join(lines, "\n") + "\n"),
+        None => Ok(context.say_all(lines)),
+    }
+}
+
+impl Context<'_> {
+    fn unknown(&self, name: &str) -> Error {
+        Error::new(format!("nothing is named `{}`", brief(name)))
+            .notes_from(suggestion(name, self.session.all_names()))
+    }
+
+    fn describe(&self, name: &str) -> Result<Vec<String>> {
+        let (state, symbol, mut lines) = (self.state(), Sym::new(name), Vec::new());
+        let (library, budge) = (&state.world.library, &state.world.budge);
+        if let Some(id) = library.find(name) {
+            lines.extend(
+                library
+                    .comment(id)
+                    .lines()
+                    .flat_map(|paragraph| textwrap::wrap(paragraph, 78))
+                    .map(String::from),
+            );
+            lines.extend(library.frame_lines(id));
+            lines.extend(
+                library
+                    .database
+                    .unproved
+                    .contains(&id)
+                    .then(|| "not proved: it has, or rests on, an incomplete proof".into()),
+            );
+        }
+        if let Some(entry) = budge.get(name) {
+            lines.push(entry.statement());
+            lines.extend(entry.theorem().map(|_| format!("  from {}", entry.source())));
+        }
+        lines.extend(state.results.get(&symbol).into_iter().flat_map(|verdict| state.world.report(verdict)));
+        lines.extend(state.variables.contains(&symbol).then(|| format!("var {name}")));
+        lines.extend(
+            state
+                .attempt
+                .iter()
+                .flat_map(|attempt| attempt.facts())
+                .filter(|fact| fact.0 == symbol)
+                .map(|fact| format!("given {name} : {}", fact.1)),
+        );
+        match (state.world.systems.get(&symbol), self.session.value(symbol)) {
+            (Some(system), _) => {
+                let rules = system
+                    .rules
+                    .iter()
+                    .map(|rule| format!("  {rule};"))
+                    .chain(system.case_rules.iter().map(|rule| format!("  {rule}")));
+                lines.push(format!(
+                    "{} {name} = {{\n{}\n}}",
+                    if system.case_rules.is_empty() { "trs" } else { "frs" },
+                    join(rules, "\n")
+                ));
+            }
+            (_, Some(Value::Tactical(program))) => lines.push(program.source.text().into()),
+            (_, Some(value)) if state.values.contains_key(&symbol) => lines.push(format!("{name} = {value}")),
+            (_, Some(_)) if lines.is_empty() => {
+                lines.push(format!("`{name}` is built in; see `help functions` and `help tactics`"))
+            }
+            _ => {}
+        }
+        if lines.is_empty() { Err(self.unknown(name)) } else { Ok(lines) }
+    }
+
+    fn proof_lines(&self, name: &str) -> Result<Vec<Line>> {
+        let world = &self.state().world;
+        match (world.budge.get(name).filter(|entry| entry.theorem().is_some()), world.library.find(name)) {
+            (Some(entry), _) => Ok(world.budge.proof_lines(entry)),
+            (_, Some(id)) => world.library.proof_lines(id, &self.budget),
+            _ => self.describe(name).and(Err(Error::new(format!("`{name}` has no proof to show")))),
+        }
+    }
+
+    fn listing(&self, kind: &str) -> Vec<String> {
+        let (state, world) = (self.state(), &self.state().world);
+        let values = |tacticals: bool| {
+            state.values.iter().filter(move |(_, value)| matches!(value, Value::Tactical(_)) == tacticals)
+        };
+        let budge = |theorems: bool| {
+            world
+                .budge
+                .entries()
+                .into_iter()
+                .filter(move |entry| entry.basis().is_some() && entry.theorem().is_some() == theorems)
+        };
+        match kind {
+            "rules" => budge(false).map(|entry| entry.statement()).collect(),
+            "theorems" => (budge(true).map(|entry| entry.statement()))
+                .chain(world.library.added().map(|id| world.library.headline(id)))
+                .chain(
+                    state
+                        .results
+                        .iter()
+                        .map(|(name, verdict)| format!("{name} : {}", world.report(verdict)[0])),
+                )
+                .collect(),
+            "variables" => Vec::from_iter((!state.variables.is_empty()).then(|| join(&state.variables, " "))),
+            "values" => values(false).map(|(name, value)| format!("{name} = {}", brief(value))).collect(),
+            "tacticals" => values(true).map(|(name, _)| name.to_string()).collect(),
+            "files" => {
+                let total = (!world.library.is_empty())
+                    .then(|| count(world.library.database.assertions.len(), "assertion") + " in all");
+                world
+                    .library
+                    .database
+                    .roots
+                    .iter()
+                    .map(|root| root.0.display().to_string())
+                    .chain(total)
+                    .collect()
+            }
+            _ => {
+                let mut names: Vec<_> = self
+                    .session
+                    .names()
+                    .into_iter()
+                    .filter(|name| !state.values.contains_key(name))
+                    .collect();
+                names.sort();
+                textwrap::wrap(&join(names, " "), 76).into_iter().map(String::from).collect()
+            }
+        }
+    }
+}
+
+fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    if let Some(kind) = at_most(arguments, 1)?.first() {
+        if !KINDS.contains(&kind.text()) {
+            return Err(kind.error(format!("expected {}", alternatives(&KINDS))));
+        }
+        return Ok(context.say_all(context.listing(kind.text())));
+    }
+    let groups: Vec<_> = KINDS[..KINDS.len() - 1]
+        .iter()
+        .map(|kind| (kind, context.listing(kind)))
+        .filter(|group| !group.1.is_empty())
+        .collect();
+    context.say_all(groups.is_empty().then_some("nothing is declared yet"));
+    for (kind, lines) in groups {
+        context.say(format_args!("{kind}:"));
+        context.say_rows(lines.iter().map(|line| format!("  {line}")));
+    }
+    Ok(())
+}
+
+fn search(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (world, words) = (context.state().world.clone(), words(arguments)?);
+    let (library, theory) = (&world.library, || world.theory(None));
+    let (first, last) = words
+        .first()
+        .zip(words.last())
+        .ok_or_else(|| arguments.error("expected a label pattern, \"comment words\" or $ symbols $"))?;
+    let bare = first.to(last);
+    let is_quoted = |word: &Span| word.text().len() > 1 && word.text().starts_with(['"', '$']);
+    let glob = |text: &str| {
+        WildMatch::new(&if text.contains(['*', '?']) { text.into() } else { format!("*{text}*") })
+    };
+    let comment =
+        |text: &str| Criterion::Comment(text.to_lowercase().split_whitespace().map(String::from).collect());
+    let matching = |criteria: &[Criterion]| -> Vec<AssertionId> {
+        library.ids().filter(|&id| criteria.iter().all(|one| library.satisfies(id, one))).collect()
+    };
+    let (mut criteria, mut pattern) = (Vec::new(), None);
+    for word in words.iter().filter(|_| !library.is_empty()) {
+        criteria.push(match word.text().chars().next() {
+            Some('$') if is_quoted(word) => {
+                let symbols = pattern.insert(word.slice(1..word.text().len() - 1));
+                library.symbol_pattern(symbols.text()).map_err(|error| error.at(word))?
+            }
+            Some('"') => comment(&unquote(word.text())),
+            _ => Criterion::Label(glob(word.text())),
+        });
+    }
+    let mut found = matching(&criteria);
+    found.sort_by_key(|&id| library.get(id).label.as_str() != bare.text());
+    // Bare words that are no label's may be symbols, or else words of a comment.
+    if found.is_empty() && !words.iter().any(is_quoted) {
+        let symbols = library.symbol_pattern(bare.text()).inspect(|_| pattern = Some(bare.clone()));
+        found = matching(&[symbols.unwrap_or_else(|_| comment(bare.text()))]);
+    }
+    let as_term = pattern
+        .filter(|_| theory().matching == Matching::Terms)
+        .and_then(|text| theory().term(&text, Reading::Any, &|_| None).ok());
+    if let Some(term) = as_term.filter(|term| term.as_var().is_none()) {
+        let (theory, literal) = (theory(), found.iter().copied().collect::<rustc_hash::FxHashSet<_>>());
+        criteria
+            .retain(|criterion| !matches!(criterion, Criterion::Symbols(_)) && words.iter().any(is_quoted));
+        let mentions = theory.mentions(term);
+        found.extend(
+            matching(&criteria)
+                .into_iter()
+                .filter(|id| !literal.contains(id) && mentions(*id))
+                .take(world.settings.rows + 1),
+        );
+    }
+    let own = glob(&unquote(bare.text()));
+    let budge = world.budge.entries().into_iter().filter(|entry| {
+        own.matches(entry.name.as_str()) || own.matches(&entry.statement()[entry.name.as_str().len() + 3..])
+    });
+    let values = context
+        .state()
+        .values
+        .iter()
+        .filter(|(name, _)| own.matches(name.as_str()))
+        .map(|(name, value)| format!("{name} = {}", brief(value)));
+    let declared: Vec<String> = budge.map(|entry| entry.statement()).chain(values).collect();
+    context.say_all((declared.is_empty() && found.is_empty()).then_some("nothing matches"));
+    context.say_rows(declared.into_iter().chain(found.into_iter().map(|id| library.headline(id))));
+    Ok(())
+}
+
+fn label_of(context: &Context<'_>, arguments: &Span) -> Result<AssertionId> {
+    let label = one_word(arguments, "a label")?;
+    context.state().world.library.lookup(&unquote(label.text())).map_err(|error| error.at(&label))
+}
+
+fn axioms(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (id, theory) = (label_of(context, arguments)?, context.state().world.theory(None));
+    let is_syntax = |id| {
+        theory.frame(id).conclusion[0]
+            .as_constant()
+            .is_some_and(|first| theory.grammar().types.contains(&first))
+    };
+    let found = theory
+        .library
+        .dependencies([id], &context.budget)?
+        .into_iter()
+        .filter(|&id| theory.library.get(id).is_axiom() && !is_syntax(id));
+    context.say_all(found.map(|id| theory.library.headline(id)));
+    Ok(())
+}
+
+fn uses(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (id, library) = (label_of(context, arguments)?, context.state().world.library.clone());
+    let users = library.users(id, &context.budget)?;
+    context.say(format_args!("`{}` is used by {}", library.get(id).label, count(users.len(), "theorem")));
+    let labels = join(users.iter().map(|&id| library.get(id).label), " ");
+    context.say_all(
+        textwrap::wrap(
+            &labels,
+            textwrap::Options::new(78).word_splitter(textwrap::WordSplitter::NoHyphenation),
+        )
+        .iter()
+        .filter(|line| !line.is_empty()),
+    );
+    Ok(())
+}
+
+fn explore(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (steps, world) = (one_word(arguments, "a number of steps")?, &context.state().world);
+    let steps = if steps.text() == "0" { 0 } else { whole_number(&steps)? };
+    let reached =
+        search::explore(&world.budge, steps, world.settings.rows.saturating_add(1), &context.budget)?;
+    context.say_all(reached.is_empty().then_some("there is no rule without hypotheses to start from"));
+    context
+        .say_rows(reached.iter().map(|entry| format!("{}  {}   by {}", entry.steps, entry.text, entry.rule)));
+    Ok(())
+}
+
+fn overlaps(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let value = context.evaluate(&Expr::parse(arguments)?)?;
+    let rules = term_rules(&value).ok_or_else(|| value.is_not("a term rewrite system"))?;
+    rules.iter().try_for_each(|rule| rule.validate())?;
+    let pairs = critical_pairs(&System::new(rules), &context.budget)?;
+    let joining = pairs.iter().filter(|pair| matches!(pair.outcome, Outcome::Joins(_))).count();
+    context.say(format_args!("{}, of which {joining} join", count(pairs.len(), "critical pair")));
+    context.say_rows(pairs.iter().map(|pair| {
+        let outcome = match &pair.outcome {
+            Outcome::Joins(term) => format!("joins at {}", brief(term)),
+            Outcome::Splits([a, b]) => {
+                format!("does not join: the normal forms are {} and {}", brief(a), brief(b))
+            }
+            Outcome::Conditional([a, b]) => {
+                format!("does not join if the conditions can both hold: {} and {}", brief(a), brief(b))
+            }
+            Outcome::Unknown => "unknown: a side reaches no normal form within the limit".into(),
+        };
+        let [a, b] = pair.sides.each_ref().map(brief);
+        format!(
+            "rules {} and {}: {} gives {a} and {b}\n  {outcome}",
+            pair.rules.0 + 1,
+            pair.rules.1 + 1,
+            brief(&pair.overlap)
+        )
+    }));
+    Ok(())
+}

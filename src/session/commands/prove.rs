@@ -1,0 +1,319 @@
+//! Commands that work on the open goal.
+
+use super::{Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number};
+use crate::proof::{Attempt, Conclusion, World};
+use crate::source::wording::{brief, count, join};
+use crate::source::{Budget, Error, Result, Span};
+use crate::tactical::Value;
+use crate::term::Sym;
+use crate::term::expr::{Expr, Kind};
+use crate::term::syntax::{Rule, parts, unquote};
+use std::sync::Arc;
+
+/// Hints shown unless more are asked for.
+const HINTS: usize = 20;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        name: "goal",
+        usage: "goal FORMULA | \"TEXT\" | $ … $ [given NAME: $ … $, …]",
+        summary: "opens a plain, Budge or Metamath goal",
+        example: "load @logic.mm\ngoal $ |- ( ps -> ph ) $ given fact: $ |- ph $\nby apply(a1i)\nby apply(fact)\nqed weaken",
+        effect: Effect::Changes,
+        shape: Shape::Brackets,
+        run: goal,
+    },
+    Command {
+        name: "prove",
+        usage: "prove LABEL",
+        summary: "opens a loaded theorem, to prove from what precedes it",
+        example: "load @logic.mm\nprove syl\nby apply(mpd)",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: prove,
+    },
+    Command {
+        name: "by",
+        usage: "by TACTIC",
+        summary: "applies a tactic to the first goal; see `help tactics`",
+        example: "goal 1 > 2 || 2 > 1\nby then(cases, simp)",
+        effect: Effect::Changes,
+        shape: Shape::Brackets,
+        run: by,
+    },
+    Command {
+        name: "pick",
+        usage: "pick N",
+        summary: "makes goal N the first",
+        example: "goal a || b\nby cases\npick 2",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: pick,
+    },
+    Command {
+        name: "assign",
+        usage: "assign ?N = VALUE",
+        summary: "gives a work variable its value",
+        example: "load @logic.mm\ngoal $ |- ( ph -> ph ) $\nby apply(mpd)\nassign ?1 = $ ( ps -> ph ) $",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: assign,
+    },
+    Command {
+        name: "have",
+        usage: "have [NAME :] STATEMENT",
+        summary: "states a lemma, to prove first and then apply",
+        example: "load @logic.mm\ngoal $ |- ( ps -> ( ph -> ph ) ) $\nhave same : $ |- ( ph -> ph ) $\nby apply(id)\nby then(apply(a1i), apply(same))",
+        effect: Effect::Changes,
+        shape: Shape::Brackets,
+        run: have,
+    },
+    Command {
+        name: "goals",
+        usage: "goals",
+        summary: "shows the open goals",
+        example: "goal p || q\ngoals",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: goals,
+    },
+    Command {
+        name: "hint",
+        usage: "hint [N]",
+        summary: "lists what applies to the first goal, best first",
+        example: "load @logic.mm\nprove syl\nhint 3",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: hint,
+    },
+    Command {
+        name: "trace",
+        usage: "trace",
+        summary: "shows which rule fired where, and which label led to which",
+        example: "trs ab = { a -> b }\ngoal f(a, a)\nby TRS(ab)\ntrace",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: trace,
+    },
+    Command {
+        name: "qed",
+        usage: "qed [NAME]",
+        summary: "has the proof checked, and records it",
+        example: "goal 1 + 1 = 2\nby simp\nqed two",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: qed,
+    },
+    Command {
+        name: "abort",
+        usage: "abort",
+        summary: "drops the goal",
+        example: "goal p\nabort",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: abort,
+    },
+];
+
+impl Context<'_> {
+    fn attempt(&self) -> Result<Arc<Attempt>> {
+        self.state()
+            .attempt
+            .clone()
+            .ok_or_else(|| Error::new("there is no open goal").note("`goal …` or `prove LABEL` opens one"))
+    }
+
+    fn change_attempt<T>(
+        &mut self,
+        change: impl FnOnce(&mut Attempt, &World, &Budget) -> Result<T>,
+    ) -> Result<T> {
+        let mut attempt = Attempt::clone(&*self.attempt()?);
+        let result = change(&mut attempt, &self.state().world, &self.budget)?;
+        self.state_mut().attempt = Some(Arc::new(attempt));
+        Ok(result)
+    }
+
+    pub(super) fn open(&mut self, attempt: Attempt) {
+        if self.state_mut().attempt.replace(Arc::new(attempt)).is_some() {
+            self.reply
+                .warnings
+                .push(Error::new("the goal that was open is dropped").note("`undo` brings it back"));
+        }
+        self.say_facts();
+        self.say_goals();
+    }
+
+    fn say_facts(&mut self) {
+        let facts = self.attempt().map(|attempt| attempt.facts()).unwrap_or_default();
+        self.say_all(facts.iter().map(|(name, statement)| format!("given {name} : {statement}")));
+    }
+
+    pub(super) fn say_goals(&mut self) {
+        let Ok(attempt) = self.attempt() else { return };
+        match attempt.goals().len() {
+            0 => self.say("no goals left"),
+            goals => self.say(count(goals, "goal")),
+        }
+        self.say_rows((1..).zip(attempt.goals()).map(|(number, goal)| format!("  {number}. {goal}")));
+        self.say_all(attempt.unchecked().map(|step| format!("unchecked step by {step}")));
+    }
+}
+
+fn goal(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let attempt = if arguments.text().trim_start().starts_with('$') {
+        let (pairs, mut given) = (parsed(Rule::math_goal, arguments)?, Vec::new());
+        let inside = |math: &str| arguments.of(&math[1..math.len() - 1]);
+        for (number, pair) in (1..).zip(&pairs[1..]) {
+            let mut parts = parts(pair.clone()).rev();
+            let (statement, name) = (parts.next().map_or("$$", |math| math.as_str()), parts.next());
+            let name = Sym::new(&name.map_or(format!("h{number}"), |name| name.as_str().into()));
+            if given.iter().any(|(other, _)| *other == name) {
+                return Err(arguments.of(pair.as_str()).error(format!("two hypotheses are named `{name}`")));
+            }
+            given.push((name, inside(statement)));
+        }
+        Attempt::metamath(&context.state().world, &inside(pairs[0].as_str()), &given)?
+    } else {
+        let expr = Expr::parse(arguments)?;
+        if let Kind::Text(text) = &expr.kind {
+            Attempt::budge(text.trim())
+        } else {
+            Attempt::plain(context.formula(&expr)?)
+        }
+    };
+    context.open(attempt);
+    Ok(())
+}
+
+fn prove(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (label, world) = (one_word(arguments, "the label of a theorem")?, &context.state().world);
+    let attempt = world
+        .library
+        .lookup(&unquote(label.text()))
+        .and_then(|id| Attempt::again(world, id))
+        .map_err(|error| error.at(&label))?;
+    context.open(attempt);
+    Ok(())
+}
+
+fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let mut pairs = parsed(Rule::by, arguments)?;
+    let expr = Expr::read(pairs.remove(0), arguments)?;
+    context.attempt()?;
+    let value = context.evaluate(&expr).map_err(|error| {
+        let (name, world) = (expr.span.text(), &context.state().world);
+        let is_rule = world.library.find(name).is_some() || world.budge.get(name).is_some();
+        if is_rule {
+            expr.span.error(format!("`{name}` is not a tactic")).note(format!("write `by apply({name})`"))
+        } else {
+            error
+        }
+    })?;
+    let advice = matches!(value, Value::Seq(_))
+        .then(|| "a system of rules is applied by its tactical: `TRS(…)`, `FRS(…)` or `SRS(…)`".to_owned());
+    let tactic = value.as_tactic().map_err(|error| error.notes_from(advice).at(&expr.span))?;
+    let remarks = context
+        .change_attempt(|attempt, world, budget| attempt.by(world, tactic, budget))
+        .map_err(|error| error.at(&expr.span))?;
+    context.say_all(remarks);
+    context.say_goals();
+    Ok(())
+}
+
+fn pick(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let number = whole_number(&one_word(arguments, "the number of a goal")?)?;
+    context.change_attempt(|attempt, _, _| attempt.pick(number)).map(|()| context.say_goals())
+}
+
+fn assign(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let pairs = parsed(Rule::assignment, arguments)?;
+    let number = pairs[0].as_str().trim_start_matches('?').parse().unwrap_or(0);
+    context
+        .change_attempt(|attempt, world, budget| attempt.assign(world, number, pairs[1].as_str(), budget))
+        .map(|()| context.say_goals())
+}
+
+fn have(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let pairs = parsed(Rule::lemma, arguments)?;
+    let (name, statement) = (
+        (pairs.len() > 1).then(|| Sym::new(pairs[0].as_str())),
+        arguments.of(pairs[pairs.len() - 1].as_str()),
+    );
+    let name = context.change_attempt(|attempt, world, _| attempt.have(world, name, &statement))?;
+    context.say(format_args!("goal 1 is the lemma `{name}`"));
+    context.say_goals();
+    Ok(())
+}
+
+fn goals(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    at_most(arguments, 0)?;
+    if context.attempt().is_err() {
+        context.say("no open goal");
+    }
+    context.say_facts();
+    context.say_goals();
+    Ok(())
+}
+
+fn hint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let most = at_most(arguments, 1)?.first().map_or(Ok(HINTS), whole_number)?;
+    let hints = context.attempt()?.hints(&context.state().world, &context.budget)?;
+    let width = hints.iter().take(most).map(|hint| hint.tactic.chars().count()).max().unwrap_or(0);
+    for hint in hints.iter().take(most) {
+        match hint.leaves.as_deref() {
+            None => context.say(format_args!("by {}", hint.tactic)),
+            Some([]) => context.say(format_args!("by {:width$}  # closes the goal", hint.tactic)),
+            Some(leaves) => context.say(format_args!(
+                "by {:width$}  # leaves {}",
+                hint.tactic,
+                brief(join(leaves, "  and  "))
+            )),
+        }
+    }
+    context.say_all(hints.is_empty().then_some("nothing that is declared applies to this goal"));
+    Ok(())
+}
+
+fn trace(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    at_most(arguments, 0)?;
+    let world = &context.state().world;
+    let lines = context.attempt()?.trace(world, world.settings.rows, &context.budget)?;
+    context.say_all(lines.is_empty().then_some("no tactic has been applied yet"));
+    context.say_rows(lines);
+    Ok(())
+}
+
+fn qed(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (name, attempt) =
+        (at_most(arguments, 1)?.first().map(|name| Sym::new(&unquote(name.text()))), context.attempt()?);
+    let state = &mut context.session.timeline.state;
+    state.attempt = None;
+    let lines = match attempt.qed(&mut state.world, name, &context.budget)? {
+        Conclusion::Budge(name) => {
+            Vec::from_iter(state.world.budge.get(name.as_str()).map(|entry| entry.statement()))
+        }
+        Conclusion::Metamath(id) => {
+            let conditions =
+                state.world.library.frame_lines(id).into_iter().filter(|line| line.starts_with("$d"));
+            std::iter::once(state.world.library.headline(id))
+                .chain(conditions.map(|line| format!("  {line}")))
+                .collect()
+        }
+        Conclusion::Plain(verdict) => {
+            let name =
+                name.unwrap_or_else(|| Sym::new("result").fresh(|name| state.results.contains_key(&name)));
+            let report = state.world.report(&verdict);
+            if state.results.insert(name, Arc::new(verdict)).is_some() {
+                return Err(Error::new(format!("there is a result named `{name}` already")));
+            }
+            report
+        }
+    };
+    context.say_all(lines);
+    Ok(())
+}
+
+fn abort(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    at_most(arguments, 0)?;
+    context.attempt().map(|_| context.state_mut().attempt = None)
+}

@@ -1,0 +1,144 @@
+//! `set`: limits and display.
+
+use super::{Command, Context, Effect, Shape, at_most, whole_number};
+use crate::metamath::theory::Matching;
+use crate::proof::Settings;
+use crate::source::budget::MEBIBYTE;
+use crate::source::wording::suggestion;
+use crate::source::{Result, Span};
+use std::time::Duration;
+
+pub(super) const SET: Command = Command {
+    name: "set",
+    usage: "set [NAME [VALUE]]",
+    summary: "shows or changes limits and display",
+    example: "set time 10\nset",
+    effect: Effect::Changes,
+    shape: Shape::Words,
+    run: set,
+};
+
+/// Without a value, `set` only looks.
+pub(super) const SHOW: Command = Command { effect: Effect::Looks, ..SET };
+
+pub(in crate::session) struct Setting {
+    pub name: &'static str,
+    meaning: &'static str,
+    get: fn(&Settings) -> String,
+    put: fn(&mut Settings, &Span) -> Result<()>,
+}
+
+fn optional<T>(value: &Span, read: impl Fn(&Span) -> Result<T>) -> Result<Option<T>> {
+    if value.text() == "off" { Ok(None) } else { read(value).map(Some) }
+}
+
+fn or_off(value: Option<impl ToString>) -> String {
+    value.map_or("off".into(), |value| value.to_string())
+}
+
+fn switch(value: &Span) -> Result<bool> {
+    match value.text() {
+        "on" | "true" => Ok(true),
+        "off" | "false" => Ok(false),
+        _ => Err(value.error("expected `on` or `off`")),
+    }
+}
+
+fn on_or_off(value: bool) -> String {
+    or_off(value.then_some("on"))
+}
+
+fn seconds(value: &Span) -> Result<Duration> {
+    crate::source::budget::parse_seconds(value.text()).map_err(|message| value.error(message))
+}
+
+pub(in crate::session) const SETTINGS: &[Setting] = &[
+    Setting {
+        name: "steps",
+        meaning: "steps of work in one command, or off",
+        get: |settings| or_off(settings.limits.steps),
+        put: |settings, value| {
+            optional(value, whole_number).map(|steps| settings.limits.steps = steps.map(|steps| steps as u64))
+        },
+    },
+    Setting {
+        name: "time",
+        meaning: "seconds for one command, or off",
+        get: |settings| or_off(settings.limits.time.map(|time| time.as_secs_f64())),
+        put: |settings, value| optional(value, seconds).map(|time| settings.limits.time = time),
+    },
+    Setting {
+        name: "memory",
+        meaning: "MiB that one command may add",
+        get: |settings| (settings.limits.memory / MEBIBYTE).to_string(),
+        put: |settings, value| {
+            whole_number(value).map(|amount| settings.limits.memory = amount.saturating_mul(MEBIBYTE))
+        },
+    },
+    Setting {
+        name: "size",
+        meaning: "symbols in one formula, value or theorem",
+        get: |settings| settings.limits.size.to_string(),
+        put: |settings, value| whole_number(value).map(|size| settings.limits.size = size.min(1 << 31)),
+    },
+    Setting {
+        name: "jobs",
+        meaning: "threads, or off for one a core",
+        get: |settings| or_off(settings.limits.jobs),
+        put: |settings, value| optional(value, whole_number).map(|jobs| settings.limits.jobs = jobs),
+    },
+    Setting {
+        name: "rows",
+        meaning: "lines in a list of goals, results or trace",
+        get: |settings| settings.rows.to_string(),
+        put: |settings, value| whole_number(value).map(|rows| settings.rows = rows),
+    },
+    Setting {
+        name: "native",
+        meaning: "off runs TRS as its program instead of on the native engine",
+        get: |settings| on_or_off(settings.native),
+        put: |settings, value| switch(value).map(|native| settings.native = native),
+    },
+    Setting {
+        name: "record",
+        meaning: "off leaves the results of programs unchecked, and saves their record",
+        get: |settings| on_or_off(settings.record),
+        put: |settings, value| switch(value).map(|record| settings.record = record),
+    },
+    Setting {
+        name: "annotations",
+        meaning: "on checks pre, post and inv while a tactical runs",
+        get: |settings| on_or_off(settings.annotations),
+        put: |settings, value| switch(value).map(|annotations| settings.annotations = annotations),
+    },
+    Setting {
+        name: "matching",
+        meaning: "terms, or strings to open Metamath goals without parsing",
+        get: |settings| if settings.matching == Matching::Terms { "terms" } else { "strings" }.into(),
+        put: |settings, value| {
+            settings.matching = match value.text() {
+                "terms" => Matching::Terms,
+                "strings" => Matching::Strings,
+                _ => return Err(value.error("expected `terms` or `strings`")),
+            };
+            Ok(())
+        },
+    },
+];
+
+fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (words, settings) = (at_most(arguments, 2)?, context.state().world.settings);
+    let line = |setting: &Setting| {
+        format!("{:12} {:10} {}", setting.name, (setting.get)(&settings), setting.meaning)
+    };
+    let Some(name) = words.first() else { return Ok(context.say_all(SETTINGS.iter().map(line))) };
+    let setting = SETTINGS.iter().find(|setting| setting.name == name.text()).ok_or_else(|| {
+        let advice = suggestion(name.text(), SETTINGS.iter().map(|setting| setting.name))
+            .unwrap_or("`set` lists them".into());
+        name.error(format!("there is no setting `{}`", name.text())).note(advice)
+    })?;
+    match words.get(1) {
+        Some(value) => (setting.put)(&mut context.state_mut().world.settings, value),
+        None => Ok(context.say(line(setting))),
+    }
+}

@@ -1,0 +1,174 @@
+//! Commands that read and write files.
+
+use super::{Command, Context, Effect, Shape, at_most, words};
+use crate::metamath::database::Justification;
+use crate::metamath::{write_mm, write_smm};
+use crate::session::script::{FORMAT, HEADER};
+use crate::source::file::{self, FileKind};
+use crate::source::wording::count;
+use crate::source::{Error, Result, Span};
+use crate::term::syntax::unquote;
+use std::path::{Path, PathBuf};
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        name: "load",
+        usage: "load PATH",
+        summary: "brings in a file of any kind, checked, as one step",
+        example: "load @logic.mm",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: load,
+    },
+    Command {
+        name: "save",
+        usage: "save PATH [overwrite]",
+        summary: "writes the session as a script",
+        example: "var x\nsave work.quod",
+        effect: Effect::Acts,
+        shape: Shape::Words,
+        run: save,
+    },
+    Command {
+        name: "export",
+        usage: "export PATH [overwrite]",
+        summary: "writes what was proved as .btp, .smm or .mm",
+        example: "rA : A\ntA : rA\nexport work.btp",
+        effect: Effect::Acts,
+        shape: Shape::Words,
+        run: export,
+    },
+    Command {
+        name: "writeback",
+        usage: "writeback [LABEL]",
+        summary: "puts a new proof in place of the old one in its .mm file",
+        example: "load @logic.mm\nexport mine.mm\nundo\nload mine.mm\nprove a1i\nby branch(apply(ax-mp), assumption, apply(ax-1))\nqed\nwriteback a1i",
+        effect: Effect::Acts,
+        shape: Shape::Words,
+        run: writeback,
+    },
+];
+
+/// The path that `written` gives, relative to the script that it stands in. Spaces need no quotes.
+pub(in crate::session) fn path_of(written: &[Span], command: &Span) -> Result<PathBuf> {
+    let (first, last) =
+        written.first().zip(written.last()).ok_or_else(|| command.error("expected a path"))?;
+    let text = if written.len() == 1 { unquote(first.text()) } else { first.to(last).text().into() };
+    let home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    let is_built_in = crate::session::files::BUILT_IN.iter().any(|entry| entry.0 == text);
+    Ok(home.unwrap_or_else(|| if is_built_in { text.into() } else { command.source.folder().join(text) }))
+}
+
+/// The path to write, and whether the user has said that it may be overwritten.
+fn target(arguments: &Span) -> Result<(PathBuf, bool)> {
+    let mut words = words(arguments)?;
+    let overwrites = words.len() > 1 && words.pop_if(|last| last.text() == "overwrite").is_some();
+    Ok((path_of(&words, arguments)?, overwrites))
+}
+
+impl Context<'_> {
+    /// Writes the file that `arguments` name, unless that would destroy something that the session did not write.
+    pub(super) fn write_file(&mut self, arguments: &Span, content: impl AsRef<[u8]>) -> Result<()> {
+        let ((path, overwrites), content) = (target(arguments)?, content.as_ref());
+        let length = std::fs::metadata(&path)
+            .ok()
+            .filter(|metadata| metadata.is_file())
+            .map_or(0, |metadata| metadata.len());
+        let loses_nothing = length == 0
+            || length == content.len() as u64 && std::fs::read(&path).is_ok_and(|old| old == content);
+        if !overwrites && !loses_nothing && !self.session.written.contains(&file::identity(&path)) {
+            return Err(Error::new(format!("{} exists, and this session did not write it", path.display()))
+                .note("add the word `overwrite` to replace it"));
+        }
+        file::write_atomically(&path, |out| Ok(out.write_all(content)?))?;
+        self.session.written.insert(file::identity(&path));
+        self.say(format_args!("wrote {}", path.display()));
+        Ok(())
+    }
+}
+
+fn load(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let path = path_of(&words(arguments)?, arguments)?;
+    let summary = context.load(&path)?;
+    context.say(format_args!("loaded {}: {summary}", path.file_name().map_or(&*path, Path::new).display()));
+    Ok(())
+}
+
+fn save(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (path, _) = target(arguments)?;
+    if FileKind::of(&path).is_ok_and(|kind| kind != FileKind::Script) {
+        return Err(arguments
+            .trim()
+            .error("a session is saved as a .quod script")
+            .note("`export` writes .btp, .smm and .mm files"));
+    }
+    let (commands, _) = context.session.timeline.done.as_one();
+    context.write_file(arguments, format!("{HEADER}{FORMAT}\n{commands}\n"))
+}
+
+fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let ((path, _), world, budget) = (target(arguments)?, &context.state().world, context.budget.uncounted());
+    let (library, mut content) = (&world.library, Vec::new());
+    let has_theorems = library.added().next().is_some();
+    if library.database.included.contains(&file::identity(&path)) {
+        return Err(arguments
+            .trim()
+            .error("this file is part of the loaded library")
+            .note("`writeback` changes one proof in it"));
+    }
+    match FileKind::of(&path) {
+        Ok(FileKind::Budge) if world.budge.is_empty() => {
+            return Err(Error::new("the session has no Budge statements to export"));
+        }
+        Ok(FileKind::Budge) => content
+            .extend(world.budge.entries().iter().flat_map(|entry| (entry.source() + "\n").into_bytes())),
+        Ok(FileKind::Metamath | FileKind::Smm) if library.is_empty() => {
+            return Err(Error::new("there is nothing to export, since no .mm or .smm file is loaded"));
+        }
+        Ok(FileKind::Metamath) if has_theorems => content = write_mm::additions(library, &path, &budget)?,
+        Ok(FileKind::Metamath) => content = write_mm::whole(library, &budget)?,
+        Ok(FileKind::Smm) => {
+            let ids = if has_theorems {
+                library.dependencies(library.added(), &budget)?
+            } else {
+                library.ids().collect()
+            };
+            write_smm::write(library, &ids, &mut content, &budget)?;
+        }
+        _ => {
+            return Err(arguments
+                .trim()
+                .error("an export's name must end in .btp, .smm or .mm")
+                .note("`save` writes the session as a script"));
+        }
+    }
+    context.write_file(arguments, content)
+}
+
+fn writeback(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let (library, label) = (context.state().world.library.clone(), at_most(arguments, 1)?.pop());
+    let named = label
+        .map(|label| library.lookup(&unquote(label.text())).map_err(|error| error.at(&label)))
+        .transpose()?;
+    let old_of = |id| {
+        if let Justification::Session { reproves, .. } = library.get(id).justification {
+            reproves
+        } else {
+            None
+        }
+    };
+    let is_wanted =
+        |&id: &_| old_of(id).is_some_and(|old| named.is_none_or(|named| named == id || named == old));
+    let id = library.added().rfind(is_wanted).ok_or_else(|| {
+        Error::new("there is no such new proof to write back").note("`prove LABEL` and `qed` make one")
+    })?;
+    let (path, bytes) = write_mm::with_new_proof(&library, id, &context.budget)?;
+    file::write_atomically(&path, |out| Ok(out.write_all(&bytes)?))?;
+    let steps = count(library.proof_lines(id, &context.budget)?.len(), "step");
+    context.say(format_args!(
+        "wrote the proof of `{}` ({steps}) into {}",
+        library.get(old_of(id).unwrap_or(id)).label,
+        path.display()
+    ));
+    Ok(())
+}

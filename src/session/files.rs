@@ -1,0 +1,232 @@
+//! Bringing files of every kind into a session, and checking or running them from the command line.
+
+use super::timeline::Fingerprint;
+use super::{Context, Reply, Session, script};
+use crate::metamath::{Dialect, Library, Loaded};
+use crate::proof::{Declared, term_rule_value};
+use crate::rewrite::machine;
+use crate::rewrite::rec::Specification;
+use crate::source::file::{self, FileKind};
+use crate::source::wording::{count, join};
+use crate::source::{Error, ErrorKind, Result, Source, Span};
+use crate::tactical::Value;
+use crate::term::Sym;
+use crate::term::syntax::enquote;
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Files that are built in, loaded as `@NAME`.
+pub(super) const BUILT_IN: [(&str, &str); 2] = [
+    ("@logic.mm", include_str!("../../scripts/standard/logic.mm")),
+    ("@tautology.tac", include_str!("../../scripts/standard/tautology.tac")),
+];
+
+/// Scripts that may be loading each other at once.
+const DEEPEST_LOADS: usize = 200;
+
+fn dialect(kind: FileKind) -> Option<Dialect> {
+    match kind {
+        FileKind::Metamath => Some(Dialect::Metamath),
+        FileKind::Smm => Some(Dialect::Smm),
+        _ => None,
+    }
+}
+
+impl Context<'_> {
+    /// Says what the file prints, and gives a summary of it.
+    pub(super) fn load(&mut self, path: &Path) -> Result<String> {
+        let built_in = BUILT_IN.iter().find(|entry| Path::new(entry.0) == path);
+        let (kind, identity) =
+            (FileKind::of(path)?, if built_in.is_some() { path.to_owned() } else { file::identity(path) });
+        self.session.touched.insert(identity.clone());
+        self.files.push(Fingerprint::of(path));
+        let source =
+            built_in.map_or_else(|| file::read(path), |(name, text)| Ok(Source::new(*name, *text)))?;
+        let name = identity
+            .to_str()
+            .filter(|name| !name.contains('\n'))
+            .ok_or_else(|| Error::new("this path cannot be written in a script; rename the file"))?;
+        self.rerun = Some(format!("load {}", enquote(name)));
+        self.replay = self.rerun.clone();
+        match kind {
+            FileKind::Budge => {
+                let budget = self.budget.uncounted();
+                let output = self.state_mut().world.budge.read(&source.all(), &budget)?;
+                self.say_all(output);
+                Ok(self.state().world.budge.summary())
+            }
+            FileKind::Metamath => self.load_library(source, Dialect::Metamath),
+            FileKind::Smm => self.load_library(source, Dialect::Smm),
+            FileKind::Rec => self.load_rec(&source),
+            FileKind::Script | FileKind::Tacticals | FileKind::Sigma | FileKind::Strategies => {
+                self.load_script(&source.all(), kind, &identity)
+            }
+            FileKind::Tptp => Err(Error::new("TPTP")),
+        }
+    }
+
+    fn note_files<'p>(&mut self, paths: impl IntoIterator<Item = &'p Path>) {
+        for fingerprint in paths.into_iter().map(Fingerprint::of) {
+            self.session.touched.insert(fingerprint.path.clone());
+            self.files.push(fingerprint);
+        }
+    }
+
+    fn load_library(&mut self, source: Arc<Source>, dialect: Dialect) -> Result<String> {
+        let current = self.state().world.library.clone();
+        let is_same = |loaded: &Arc<Source>| {
+            loaded.path.as_deref().map(file::identity) == source.path.as_deref().map(file::identity)
+        };
+        if let Some(loaded) = current.database.sources.iter().find(|loaded| is_same(loaded)) {
+            return match loaded.text == source.text {
+                true => Ok("loaded already".into()),
+                false => Err(Error::new(format!("{} is loaded already, and has changed since", source.name))
+                    .note("`reload` reads it again")),
+            };
+        }
+        if self.state().attempt.as_ref().is_some_and(|attempt| attempt.theory().is_some()) {
+            return Err(Error::new("the library cannot change while a Metamath goal is open")
+                .note("finish with `qed` or `abort` first"));
+        }
+        let Loaded { library, summary, warnings, incomplete } =
+            match current.extended(source.clone(), dialect, &self.budget) {
+                // Two libraries that each stand alone declare the same symbols, so only one can be in use.
+                Err(clash) if !current.is_empty() && !clash.is_cutoff() => {
+                    let alone = Library::default()
+                        .extended(source, dialect, &self.budget)
+                        .map_err(|own| if own.each().count() < clash.each().count() { own } else { clash })?;
+                    if current.added().next().is_some() {
+                        return Err(Error::new(
+                            "this library clashes with the loaded one, which the session's theorems rest on",
+                        )
+                        .note("use a new session for it"));
+                    }
+                    self.reply.warnings.push(
+                        Error::new("this library clashes with the loaded one, and takes its place")
+                            .note("`undo` goes back"),
+                    );
+                    alone
+                }
+                loaded => loaded?,
+            };
+        self.note_files(library.database.sources.iter().filter_map(|source| source.path.as_deref()));
+        self.reply.warnings.extend(warnings);
+        self.reply.warnings.extend(
+            incomplete
+                .into_iter()
+                .map(|error| error.note("neither it nor what rests on it can be used in a proof")),
+        );
+        self.state_mut().world.library = library;
+        Ok(summary)
+    }
+
+    fn load_rec(&mut self, source: &Arc<Source>) -> Result<String> {
+        let Specification { name, rules, terms, files, .. } = Specification::read(source)?;
+        let name = name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "_");
+        let summary = format!(
+            "{} as `{name}`, {} to evaluate as `{name}_terms`",
+            count(rules.len(), "rule"),
+            count(terms.len(), "term")
+        );
+        self.note_files(files.iter().map(|path| &**path));
+        self.define(Sym::new(&format!("{name}_terms")), Value::sequence(terms.into_iter().map(Value::from)));
+        self.define(Sym::new(&name), Value::sequence(rules.iter().map(|rule| term_rule_value(rule))));
+        self.state_mut()
+            .world
+            .systems
+            .insert(Sym::new(&name), Arc::new(Declared { rules, ..Declared::default() }));
+        Ok(summary)
+    }
+
+    /// A saved session holds the script's own steps rather than its name, so that it does not
+    /// depend on a file that is likely to be edited or to be the very one saved to.
+    fn load_script(&mut self, text: &Span, kind: FileKind, identity: &Path) -> Result<String> {
+        let running = &self.session.running;
+        if let Some(first) = running.iter().position(|path| path == identity) {
+            let cycle = running[first..].iter().map(|path| path.display()).chain([identity.display()]);
+            return Err(Error::new("scripts load each other in a cycle").note(join(cycle, "\nloads ")));
+        }
+        if running.len() == DEEPEST_LOADS {
+            return Err(Error::limit(format!(
+                "scripts load each other deeper than the limit of {DEEPEST_LOADS}"
+            )));
+        }
+        script::check_format(text)?;
+        let commands = if kind == FileKind::Script {
+            script::commands(text).collect()
+        } else {
+            script::definitions(text)
+        };
+        self.session.running.push(identity.to_owned());
+        let outer = self.session.timeline.enter();
+        let outcome = commands
+            .iter()
+            .try_for_each(|command| if self.reply.quits { Ok(()) } else { self.nested(command) });
+        let steps = self.session.timeline.leave(outer, outcome.is_ok());
+        self.session.running.pop();
+        self.reply.quits = false;
+        // Whatever went wrong inside, this file itself could be read.
+        outcome.map_err(|error| {
+            if error.kind() == ErrorKind::File { error.with_kind(ErrorKind::Invalid) } else { error }
+        })?;
+        let (replay, files) = steps.as_one();
+        self.replay = Some(replay);
+        self.files.extend(files);
+        Ok(format!("{} commands", commands.len()))
+    }
+}
+
+pub(crate) struct Checked {
+    pub summary: String,
+    pub warnings: Vec<Error>,
+    pub library: Library,
+}
+
+pub(crate) fn check_file(mut session: Session, path: &Path) -> Result<Checked> {
+    if let Some(dialect) = dialect(FileKind::of(path)?) {
+        let Loaded { library, summary, warnings, incomplete } =
+            Library::default().extended(file::read(path)?, dialect, &session.budget(None))?;
+        return Error::all(incomplete).map(|()| Checked { summary, warnings, library });
+    }
+    let (summary, reply) = session.load_quietly(path);
+    let summary = summary?;
+    if session.has_open_goal() {
+        return Err(Error::new(format!("{} ends with a goal that is not proved", path.display()))
+            .note("end it with `qed` or `abort`"));
+    }
+    Ok(Checked { summary, warnings: reply.warnings, library: Library::default() })
+}
+
+impl Session {
+    /// Loads a file outside the history, and gives its summary and what it printed.
+    pub(crate) fn load_quietly(&mut self, path: &Path) -> (Result<String>, Reply) {
+        let (mut reply, mut budget) = (Reply::default(), self.budget(None));
+        // Each command of a script has its own time.
+        if FileKind::of(path)
+            .is_ok_and(|kind| matches!(kind, FileKind::Script | FileKind::Sigma | FileKind::Strategies))
+        {
+            budget.allowance.limits.time = None;
+        }
+        let summary = Context {
+            session: self,
+            budget,
+            reply: &mut reply,
+            replay: None,
+            rerun: None,
+            files: Vec::new(),
+        }
+        .load(path);
+        (summary, reply)
+    }
+}
+
+/// Runs a problem file that needs no session, writing results as they come. They can be too large to hold.
+pub(crate) fn run_batch(session: &mut Session, path: &Path, out: &mut dyn Write) -> Result<()> {
+    let specification = Specification::read(&file::read(path)?)?;
+    session.touched.extend(specification.files.iter().cloned());
+    specification.terms.iter().try_for_each(|term| {
+        let budget = session.budget(None).uncounted();
+        machine::normalize(&specification.rules, term, &budget)?.write(out, &budget)
+    })
+}

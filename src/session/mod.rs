@@ -1,0 +1,311 @@
+//! Commands, state, undo and scripts. A session returns values and prints nothing.
+//!
+//! All state is persistent, so a command is a transaction for the price of a few pointer copies: it
+//! works on the live [`Timeline`], and the copy taken before it goes back in place if it fails.
+
+mod commands;
+pub(crate) mod complete;
+mod files;
+pub(crate) mod journal;
+pub(crate) mod script;
+mod state;
+mod timeline;
+
+pub(crate) use commands::COMMANDS;
+pub(crate) use files::{check_file, run_batch};
+pub(crate) use timeline::Fingerprint;
+
+use crate::proof::Action;
+use crate::source::budget::{Allowance, Interrupt, Observer};
+use crate::source::{Budget, Error, Limits, Result, Source, Span};
+use crate::tactical::{Function, Value};
+use crate::term::{Sym, Term};
+use commands::Effect;
+use journal::{Entry, Journal};
+use rustc_hash::FxHashSet;
+use script::Queued;
+use state::State;
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+use timeline::{Step, Timeline};
+
+/// The declarations, theorems and open goal of one user, with their history.
+#[derive(Default)]
+pub struct Session {
+    timeline: Timeline,
+    interrupt: Interrupt,
+    pub(crate) observer: Option<Arc<dyn Observer>>,
+    /// From the command line; they hold whatever `set` says.
+    pub(crate) time_cap: Option<Duration>,
+    pub(crate) jobs: Option<usize>,
+    pub(crate) journal: Option<Journal>,
+    /// The files that this session wrote, which it may therefore overwrite.
+    pub(crate) written: FxHashSet<PathBuf>,
+    /// Every file that it read or tried to.
+    pub(crate) touched: FxHashSet<PathBuf>,
+    /// The scripts that are being run, outermost first.
+    pub(crate) running: Vec<PathBuf>,
+    /// The rest of the script that is being stepped through.
+    pub(crate) queue: VecDeque<Queued>,
+    /// For `expect output`.
+    last_output: String,
+    /// What was registered from Rust; no undo removes it.
+    registered: imbl::OrdMap<Sym, Value>,
+}
+
+/// All that came of one command. A command that fails may have output too.
+#[derive(Default)]
+pub(crate) struct Reply {
+    pub output: String,
+    /// How many bytes of the output the observer has shown already.
+    pub shown: usize,
+    pub warnings: Vec<Error>,
+    pub error: Option<Error>,
+    pub quits: bool,
+    /// Whether the command only looked at things, so that its output may be paged.
+    pub is_listing: bool,
+}
+
+/// What a command works with.
+struct Context<'a> {
+    session: &'a mut Session,
+    budget: Budget,
+    reply: &'a mut Reply,
+    /// The command as it must be written to do the same again later, where that differs from what was typed.
+    replay: Option<String>,
+    /// The same, but reading its files afresh.
+    rerun: Option<String>,
+    files: Vec<Fingerprint>,
+}
+
+impl Context<'_> {
+    fn state(&self) -> &State {
+        &self.session.timeline.state
+    }
+
+    fn state_mut(&mut self) -> &mut State {
+        &mut self.session.timeline.state
+    }
+
+    fn say(&mut self, line: impl std::fmt::Display) {
+        use std::fmt::Write;
+        let _ = writeln!(self.reply.output, "{line}");
+    }
+
+    fn say_all<T: std::fmt::Display>(&mut self, lines: impl IntoIterator<Item = T>) {
+        lines.into_iter().for_each(|line| self.say(line));
+    }
+
+    /// Says the first `set rows` of `lines`, and that there are more if there are.
+    fn say_rows<T: std::fmt::Display>(&mut self, lines: impl IntoIterator<Item = T>) {
+        let mut lines = lines.into_iter();
+        self.say_all(lines.by_ref().take(self.state().world.settings.rows));
+        if lines.next().is_some() {
+            self.say("… and more; `set rows N` shows more");
+        }
+    }
+
+    /// Shows what has been said so far without waiting for the command to end.
+    fn flush(&mut self) {
+        let pending = &self.reply.output[self.reply.shown..];
+        if self.budget.allowance.observer.as_ref().is_some_and(|observer| observer.line(pending)) {
+            self.reply.shown = self.reply.output.len();
+        }
+    }
+
+    /// Runs a command as part of this one, within its time.
+    fn nested(&mut self, command: &Span) -> Result<()> {
+        self.budget.poll()?;
+        let left = self.budget.limits().time.map(|time| time.saturating_sub(self.budget.elapsed()));
+        crate::source::deep(|| self.session.transact(command, left, self.reply))
+    }
+}
+
+impl Session {
+    /// A session with only the standard tacticals and strategies in it.
+    pub fn new() -> Session {
+        Session::default()
+    }
+
+    /// Runs one or more commands and gives what they print. It stops at the first that fails, which
+    /// changes nothing. Paths are relative to the working folder.
+    pub fn execute(&mut self, commands: &str) -> Result<String, Error> {
+        let mut output = String::new();
+        for command in script::commands(&Source::new("<input>", commands).all()) {
+            let reply = self.run(&command);
+            reply.error.map_or(Ok(()), Err)?;
+            output += &reply.output;
+            if reply.quits {
+                break;
+            }
+        }
+        Ok(output)
+    }
+
+    /// The open goals, without their quoting.
+    pub fn goals(&self) -> Vec<String> {
+        self.timeline.state.attempt.iter().flat_map(|attempt| attempt.goals()).collect()
+    }
+
+    /// A handle by which another thread can stop the running command.
+    pub fn interrupt(&self) -> Interrupt {
+        self.interrupt.clone()
+    }
+
+    /// Adds a function to the tactical language. One that gives `true` or `false` is also a type.
+    ///
+    /// ```
+    /// use quod::{Session, Term};
+    ///
+    /// let mut session = Session::new();
+    /// session.register_function("atomic", |arguments| {
+    ///     let is_atomic = arguments.iter().all(|formula| formula.args().is_empty());
+    ///     Ok(Term::call(if is_atomic { "true" } else { "false" }, []))
+    /// });
+    /// assert_eq!(session.execute("eval seq(atomic)([`a`, `f(b)`])")?, "false\n");
+    /// # Ok::<(), quod::Error>(())
+    /// ```
+    pub fn register_function(
+        &mut self,
+        name: &str,
+        function: impl Fn(&[Term]) -> Result<Term, Error> + Send + Sync + 'static,
+    ) {
+        let value = Function::value(name, 0..=usize::MAX, move |call| {
+            function(&call.args.iter().map(Value::to_term).collect::<Result<Vec<_>>>()?).map(Value::from)
+        });
+        self.registered.insert(Sym::new(name), value);
+    }
+
+    /// Adds a tactic: a goal goes in, and goals come out, or `None` where it does not apply. No checker
+    /// has seen its result, so it can be explored but `qed` refuses a proof that uses it.
+    pub fn register_tactic(
+        &mut self,
+        name: &str,
+        tactic: impl Fn(&Term) -> Result<Option<Vec<Term>>, Error> + Send + Sync + 'static,
+    ) {
+        self.registered.insert(Sym::new(name), Action::Custom(Box::new(tactic)).named(name));
+    }
+
+    pub(crate) fn share_interrupt(&mut self, interrupt: Interrupt) {
+        self.interrupt = interrupt;
+    }
+
+    pub(crate) fn has_open_goal(&self) -> bool {
+        self.timeline.state.attempt.is_some()
+    }
+
+    pub(crate) fn budget(&self, time_left: Option<Duration>) -> Budget {
+        let limits = self.timeline.state.world.settings.limits;
+        let time = [limits.time, self.time_cap, time_left].into_iter().flatten().min();
+        Allowance::new(
+            Limits { time, jobs: limits.jobs.or(self.jobs), ..limits },
+            self.interrupt.clone(),
+            self.observer.clone(),
+        )
+        .open()
+    }
+
+    /// Runs one command as the user gave it.
+    pub(crate) fn run(&mut self, command: &Span) -> Reply {
+        self.interrupt.clear();
+        let mut reply = Reply::default();
+        reply.error = self.transact(command, None, &mut reply).err();
+        // Typing the next command of a stepped script is taking that step.
+        let is_next = self
+            .queue
+            .front()
+            .is_some_and(|next| next.command.text().split_whitespace().eq(command.text().split_whitespace()));
+        if reply.error.is_none() && is_next {
+            self.queue.pop_front();
+            reply.output += &script::preview(&self.queue);
+        }
+        self.write_journal(&mut reply);
+        reply
+    }
+
+    fn transact(&mut self, command: &Span, time_left: Option<Duration>, reply: &mut Reply) -> Result<()> {
+        let (entry, arguments) = commands::find(command)?;
+        let (before, start) = (self.timeline.clone(), reply.output.len());
+        let mut context = Context {
+            budget: self.budget(time_left),
+            session: self,
+            reply,
+            replay: None,
+            rerun: None,
+            files: Vec::new(),
+        };
+        let outcome = (entry.run)(&mut context, &arguments).map_err(|error| error.at(&command.trim()));
+        let Context { replay, rerun, files, .. } = context;
+        reply.is_listing = entry.effect == Effect::Looks;
+        if entry.name != "expect" {
+            self.last_output = reply.output[start..].to_owned();
+        }
+        match (&outcome, entry.effect) {
+            (_, Effect::Drives) | (Ok(()), Effect::Looks | Effect::Acts) => {}
+            (Err(_), _) => self.timeline = before,
+            (Ok(()), Effect::Changes) => self.timeline.commit(Step {
+                typed: command.trim().text().into(),
+                replay,
+                rerun,
+                files,
+                state: before.state,
+            }),
+        }
+        outcome
+    }
+
+    fn write_journal(&mut self, reply: &mut Reply) {
+        let entries = std::mem::take(&mut self.timeline.unjournalled);
+        if let Some(journal) = &mut self.journal
+            && !entries.is_empty()
+        {
+            reply.warnings.extend(journal.append(entries));
+        }
+    }
+
+    /// Does again what a journal holds, and gives a warning for each entry that fails now.
+    pub(crate) fn restore(&mut self, entries: Vec<Entry>) -> Vec<Error> {
+        let mut warnings = Vec::new();
+        for entry in entries {
+            let outcome = match entry {
+                Entry::Undo(count) => self.timeline.undo(count).map(drop),
+                Entry::Redo(count) => self.timeline.redo(count).map(drop),
+                Entry::Do { typed, replay } => {
+                    let mut step = Step {
+                        typed,
+                        replay,
+                        rerun: None,
+                        files: Vec::new(),
+                        state: self.timeline.state.clone(),
+                    };
+                    let outcome = self.perform(step.replay(), &mut Reply::default());
+                    step.files = outcome.as_ref().map(|steps| steps.as_one().1).unwrap_or_default();
+                    // A step that fails keeps its place, so that later undos count right and `save` keeps it.
+                    self.timeline.commit(step);
+                    outcome.map(drop)
+                }
+            };
+            warnings.extend(
+                outcome.err().map(|error| error.within("a command of the journal could not be repeated")),
+            );
+        }
+        self.timeline.unjournalled.clear();
+        warnings
+    }
+
+    /// Runs commands for their effect on the state alone, leaving the history as it is. Gives their steps.
+    fn perform(&mut self, commands: &str, reply: &mut Reply) -> Result<timeline::Steps> {
+        let outer = self.timeline.enter();
+        let outcome = script::commands(&Source::new("<history>", commands).all())
+            .try_for_each(|command| self.transact(&command, None, reply));
+        let steps = self.timeline.leave(outer, outcome.is_ok());
+        outcome.map(|()| steps)
+    }
+}
+
+/// Verifies a `.mm`, `.smm`, `.btp` or `.quod` file, and gives a summary such as `7 axioms, 1 theorems`.
+pub fn check(path: impl AsRef<Path>) -> Result<String, Error> {
+    check_file(Session::new(), path.as_ref()).map(|checked| checked.summary)
+}

@@ -1,0 +1,153 @@
+//! Where one command ends and the next begins, in a file, a pipe or a paste.
+
+use super::commands::{self, Shape};
+use crate::source::syntax::DEEPEST_NESTING;
+use crate::source::{Result, Span};
+use crate::term::syntax::{Scanner, Within};
+use std::collections::VecDeque;
+
+/// The first line of a saved script is this and the format's number.
+pub(super) const HEADER: &str = "# quod script, format ";
+pub(super) const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Progress {
+    /// The line is blank or a comment, between commands.
+    Nothing,
+    Unfinished,
+    Finished,
+}
+
+/// Is given lines one at a time, and says when they make a command.
+#[derive(Default)]
+pub(crate) struct Splitter {
+    scanner: Scanner,
+    shape: Option<Shape>,
+}
+
+impl Splitter {
+    pub fn feed(&mut self, line: &str) -> Progress {
+        let shape = match self.shape {
+            None if line.trim_start().is_empty() || line.trim_start().starts_with('#') => {
+                return Progress::Nothing;
+            }
+            None => *self.shape.insert(commands::shape_of(line)),
+            Some(shape) => shape,
+        };
+        let mut code = String::new();
+        for letter in line.chars().chain(['\n']).filter(|_| shape != Shape::Words) {
+            if self.scanner.feed(letter) == Within::Code && shape == Shape::Program {
+                code.push(letter);
+            }
+            // What can no longer be a command must not swallow the lines after it.
+            self.scanner.unbalanced |= self.scanner.depth > DEEPEST_NESTING;
+        }
+        let goes_on = match shape {
+            Shape::Words => false,
+            Shape::Brackets => {
+                !self.scanner.unbalanced && (self.scanner.depth > 0 || self.scanner.within == Within::Math)
+            }
+            Shape::Program => {
+                let before_end = code.trim().trim_end_matches(';').strip_suffix("end").map(str::trim_end);
+                line.trim() != "end"
+                    && !before_end.is_some_and(|before| before.is_empty() || before.ends_with([';', '}']))
+            }
+        };
+        if goes_on {
+            return Progress::Unfinished;
+        }
+        *self = Splitter::default();
+        Progress::Finished
+    }
+}
+
+/// The commands of a text. The last may be unfinished, which its parser will say.
+pub(crate) fn commands(text: &Span) -> impl Iterator<Item = Span> {
+    let (mut lines, mut splitter) = (text.lines(), Splitter::default());
+    std::iter::from_fn(move || {
+        let mut command: Option<Span> = None;
+        for line in lines.by_ref() {
+            let progress = splitter.feed(line.text());
+            command = (progress != Progress::Nothing).then(|| command.as_ref().unwrap_or(&line).to(&line));
+            if progress == Progress::Finished {
+                break;
+            }
+        }
+        command
+    })
+}
+
+/// The commands of a file of definitions. There a definition may run over several lines without
+/// brackets, and a program may end where the next begins.
+pub(super) fn definitions(text: &Span) -> Vec<Span> {
+    let mut found: Vec<Span> = Vec::new();
+    let has_ends = text.lines().any(|line| {
+        line.text().split('#').next().is_some_and(|code| code.trim().trim_end_matches(';').ends_with("end"))
+    });
+    for command in commands(text) {
+        let starts: Vec<Span> =
+            command.lines().filter(|line| !has_ends && line.text().starts_with("tactical(")).collect();
+        match found.last_mut() {
+            Some(last)
+                if commands::find(&command).is_err()
+                    && commands::shape_of(last.text()) == Shape::Brackets =>
+            {
+                *last = last.to(&command)
+            }
+            _ if starts.len() > 1 => {
+                let ends = starts.iter().skip(1).map(|next| next.start).chain([command.end]);
+                found.extend(starts.iter().zip(ends).map(|(start, end)| text.source.span(start.start..end)));
+            }
+            _ => found.push(command),
+        }
+    }
+    found
+}
+
+/// Refuses a script that a later quod saved in a form that this one does not know.
+pub(crate) fn check_format(first_line: &Span) -> Result<()> {
+    let number = first_line
+        .text()
+        .lines()
+        .next()
+        .and_then(|line| line.strip_prefix(HEADER)?.trim().parse::<u32>().ok());
+    match number {
+        Some(number) if number > FORMAT => Err(first_line
+            .error(format!("this script has format {number}, and this quod reads up to format {FORMAT}"))
+            .note("install a newer quod")),
+        _ => Ok(()),
+    }
+}
+
+/// A command of a script that is being stepped through.
+#[derive(Clone)]
+pub(crate) struct Queued {
+    /// The comments above it.
+    pub introduction: String,
+    pub command: Span,
+}
+
+pub(crate) fn queue(text: &Span) -> VecDeque<Queued> {
+    let mut previous = text.start;
+    let queued = |command: Span| {
+        let between = &text.source.text[std::mem::replace(&mut previous, command.end)..command.start];
+        let comments = between.lines().filter_map(|line| line.trim().strip_prefix('#'));
+        Queued {
+            introduction: comments
+                .map(|line| format!("{}\n", line.strip_prefix(' ').unwrap_or(line)))
+                .collect(),
+            command,
+        }
+    };
+    commands(text).map(queued).collect()
+}
+
+/// What to tell the user about the next step.
+pub(crate) fn preview(queue: &VecDeque<Queued>) -> String {
+    match queue.front() {
+        Some(next) => {
+            format!("\n{}next: {}\n", next.introduction, next.command.text().replace('\n', "\n      "))
+        }
+        None => "\nThat was the last step.\n".into(),
+    }
+}

@@ -1,0 +1,132 @@
+//! Everything that undo restores, and what programs can see of it.
+
+use super::{Context, Session, script};
+use crate::metamath::theory::Reading;
+use crate::proof::case_checker::Verdict;
+use crate::proof::{Attempt, Evaluator, World, tactic_library};
+use crate::source::{Budget, Error, Limits, Result, Source, Span};
+use crate::tactical::code::Unit;
+use crate::tactical::machine::{self, Finished};
+use crate::tactical::{Program, Scope, Value, builtins, compile};
+use crate::term::expr::Expr;
+use crate::term::{Sym, Term};
+use rustc_hash::FxHashMap;
+use std::sync::{Arc, LazyLock};
+
+#[derive(Clone, Default)]
+pub(super) struct State {
+    pub world: World,
+    pub values: imbl::OrdMap<Sym, Value>,
+    pub variables: imbl::OrdSet<Sym>,
+    /// What `qed` has established about plain formulas.
+    pub results: imbl::OrdMap<Sym, Arc<Verdict>>,
+    pub attempt: Option<Arc<Attempt>>,
+}
+
+const STANDARD_TACTICALS: [&str; 3] = [
+    include_str!("../../scripts/standard/trs.tac"),
+    include_str!("../../scripts/standard/srs.tac"),
+    include_str!("../../scripts/standard/frs.tac"),
+];
+
+/// The names that every session starts with. The standard tacticals go through the generator like any other.
+pub(super) static STANDARD: LazyLock<FxHashMap<Sym, Value>> = LazyLock::new(|| {
+    let mut scope =
+        Standard(builtins().chain(tactic_library()).map(|(name, value)| (Sym::new(name), value)).collect());
+    let (world, budget) = (World::default(), Budget::new(Limits::default()));
+    for text in STANDARD_TACTICALS {
+        for source in script::commands(&Source::new(Program::STANDARD_SOURCE, text).all()) {
+            let evaluate = |expr: &Expr| {
+                result_of(machine::run(
+                    &compile::expression(expr, &scope)?,
+                    &mut Evaluator::new(&world, None, &budget),
+                    &budget,
+                )?)
+            };
+            let program = compile::program(&source, &scope, evaluate).expect("the shipped tacticals compile");
+            scope.0.insert(program.name, Value::Tactical(Arc::new(program)));
+        }
+    }
+    scope.0
+});
+
+struct Standard(FxHashMap<Sym, Value>);
+
+impl Scope for Standard {
+    fn value(&self, name: Sym) -> Option<Value> {
+        self.0.get(&name).cloned()
+    }
+
+    fn is_variable(&self, _: Sym) -> bool {
+        false
+    }
+
+    fn math(&self, text: &Span) -> Result<Term> {
+        Err(text.error("no library is loaded"))
+    }
+
+    fn names(&self) -> Vec<Sym> {
+        self.0.keys().copied().collect()
+    }
+}
+
+impl Scope for Session {
+    fn value(&self, name: Sym) -> Option<Value> {
+        let State { values, world, .. } = &self.timeline.state;
+        let declared = || values.get(&name).or_else(|| self.registered.get(&name)).cloned();
+        declared()
+            .or_else(|| STANDARD.get(&name).cloned())
+            .or_else(|| (name.as_str() == "equations").then(|| world.equations()))
+    }
+
+    fn is_variable(&self, name: Sym) -> bool {
+        self.timeline.state.variables.contains(&name)
+    }
+
+    fn math(&self, text: &Span) -> Result<Term> {
+        let State { world, attempt, .. } = &self.timeline.state;
+        if world.library.is_empty() {
+            return Err(text.error("`$ … $` needs a library").note("`load` a .mm or .smm file first"));
+        }
+        let theory =
+            attempt.as_deref().and_then(Attempt::theory).cloned().unwrap_or_else(|| world.theory(None));
+        theory.term(text, Reading::Any, &|number| attempt.as_ref()?.work_variable(number))
+    }
+
+    fn names(&self) -> Vec<Sym> {
+        let declared = self.timeline.state.values.keys().chain(self.registered.keys());
+        declared
+            .chain(STANDARD.keys())
+            .copied()
+            .chain([Sym::new("equations")])
+            .filter(|name| !name.as_str().ends_with(')'))
+            .collect()
+    }
+}
+
+fn result_of(mut finished: Finished) -> Result<Value> {
+    finished.slots.pop().flatten().ok_or_else(|| Error::new("the expression has no value"))
+}
+
+impl Context<'_> {
+    pub(super) fn run_unit(&self, unit: &Unit) -> Result<Finished> {
+        let State { world, attempt, .. } = self.state();
+        machine::run(unit, &mut Evaluator::new(world, attempt.as_deref(), &self.budget), &self.budget)
+    }
+
+    pub(super) fn evaluate(&self, expr: &Expr) -> Result<Value> {
+        result_of(self.run_unit(&compile::expression(expr, self.session)?)?)
+    }
+
+    /// A written formula as data.
+    pub(super) fn formula(&self, expr: &Expr) -> Result<Term> {
+        let formula = crate::term::quote::quote(expr, &|name| self.session.is_variable(name))?;
+        self.budget.check_size(formula.size()).map(|()| formula)
+    }
+
+    pub(super) fn define(&mut self, name: Sym, value: Value) {
+        let state = self.state_mut();
+        state.world.systems.remove(&name);
+        state.values.insert(name, value);
+    }
+}
