@@ -24,6 +24,7 @@ mod proof;
 mod rewrite;
 mod session;
 mod shell;
+mod sigma;
 mod source;
 mod tactical;
 mod term;

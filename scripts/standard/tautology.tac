@@ -1,4 +1,4 @@
-# A prover for the propositional tautologies of set.mm, written as tacticals. It splits on one atom
+# A prover for the propositional tautologies of set.mm (with the labels of Debian's edition), written as tacticals. It splits on one atom
 # after another, until the goal can be evaluated from the literals in its antecedent.
 #
 #   load set.mm
@@ -15,12 +15,13 @@ end
 tactical(Evaluate);
 again? = Evaluate();
 output? = Lookup()(input);
-for (rule; ["notnotd", "a1d", "pm2.21d", "jcnd", "jca", "intnanrd", "intnand", "orcd", "olcd", "2thd", "2falsed", "trud"])
+for (rule; ["a1d", "pm2.21d", "jcn", "jca", "intnanrd", "intnand", "orcd", "olcd", "2thd", "2falsed", "a1tru"])
   if (output = omega) output? = then(apply(rule), again)(input);
 # What has no rule of its own is traded for an equivalent that has.
 for (law; ["ioran", "xor3", "df-3an", "df-3or", "df-nan", "df-xor"])
   for (trade; ["sylibr", "sylnibr"])
     if (output = omega) output? = then(branch(apply(trade), skip, apply(law)), again)(input);
+if (output = omega) output? = then(branch(apply(sylib), skip, apply(notnot)), again)(input);
 if (output = omega) output? = then(apply(a1i), apply(fal))(input);
 end
 
@@ -38,7 +39,7 @@ for (F; [input])
     F^? = args(F) + F^;
   else if (!(F in ^F))
     ^F? = rcons(^F, F);
-output? = then(apply(mptru), Split(^F))(input);
+output? = then(apply(trud), Split(^F))(input);
 end
 
 let tautology = Tautology()

@@ -23,6 +23,7 @@ pub(crate) enum Action {
     Skip,
     Simp,
     Cases,
+    Decide,
     Innermost(Arc<crate::rewrite::stepper::System>),
     Assumption,
     Apply(Use),
@@ -180,6 +181,7 @@ pub(crate) fn tactic_library() -> Vec<(&'static str, Value)> {
         ("skip", Action::Skip),
         ("simp", Action::Simp),
         ("cases", Action::Cases),
+        ("decide", Action::Decide),
         ("assumption", Action::Assumption),
     ];
     library.extend(simple.map(|(name, action)| (name, action.named(name))));
@@ -187,6 +189,16 @@ pub(crate) fn tactic_library() -> Vec<(&'static str, Value)> {
 }
 
 impl World {
+    /// A predicate of the Σ-program, as a function that a tactical can call.
+    pub fn predicate(&self, name: crate::term::Sym) -> Option<Value> {
+        let program = self.sigma.get(name).map(|_| self.sigma.clone())?;
+        Some(Function::value(name.as_str(), 0..=usize::MAX, move |call| {
+            program
+                .holds(name, call.args.iter().map(Value::to_term).collect::<Result<_>>()?, call.budget())
+                .map(Value::Truth)
+        }))
+    }
+
     /// `equations(LABEL, …)`: loaded equalities as the `seq(term, term)` that a rewriting tactical takes.
     pub fn equations(&self) -> Value {
         let world = self.clone();

@@ -1,7 +1,7 @@
 //! The checker for plain formulas, whose goals are a case split.
 //!
-//! Trusted: this file; matching, unification and `simplify` in `term`; and the rules that a
-//! [`Verdict`] lists as assumed. Each step is redone here from its rule and its position, and must
+//! Trusted: this file; matching, unification and `simplify` in `term`; the other checkers, whose
+//! results it accepts; and the rules that a [`Verdict`] lists as assumed. Each step is redone here from its rule and its position, and must
 //! give exactly the cases that were claimed. So the open cases together are satisfiable exactly when
 //! the first formula is.
 
@@ -34,6 +34,8 @@ pub(crate) enum CaseStep {
     Simplify,
     /// A disjunction gives its disjuncts: the two at the top, or all of them.
     Disjuncts,
+    /// The NAT checker has passed a derivation of the formula or of its negation.
+    Settled(crate::sigma::Settled),
 }
 
 /// A formula, and unless it is an open case, its step and the earlier entries that are its cases.
@@ -55,6 +57,8 @@ pub(crate) enum Assumption {
     Cases(Arc<CaseRule>),
     /// A `!=` condition held because these differ as terms; that they differ in value is assumed.
     Distinct(Term, Term),
+    /// The Σ-definitions, over integers, distinct constants and lists.
+    Sigma,
 }
 
 /// What has been established about a formula.
@@ -153,6 +157,11 @@ impl Checker<'_> {
                 Some(simplify(formula, self.budget)?)
                     .filter(|case| case.unlabelled().as_truth() != Some(false)),
             ),
+            CaseStep::Settled(settled) if settled.formula() != formula => return Ok(false),
+            CaseStep::Settled(settled) => {
+                self.assume(Assumption::Sigma);
+                Vec::from_iter(settled.truth().then(|| Term::truth(true)))
+            }
             CaseStep::Disjuncts => {
                 let formula = formula.unlabelled();
                 let is_binary = claimed.len() == 2 && formula.as_op() == Some(Op::Or);

@@ -63,6 +63,7 @@ pub(crate) struct World {
     pub budge: crate::budge::System,
     pub library: Library,
     pub systems: imbl::OrdMap<Sym, Arc<Declared>>,
+    pub sigma: crate::sigma::Program,
     pub settings: Settings,
 }
 

@@ -6,6 +6,7 @@ use super::prover::{Outcome, Prover};
 use super::trace::Note;
 use crate::rewrite::stepper::System;
 use crate::rewrite::{Rewrite, Rule, Strategy, machine};
+use crate::sigma::Decision;
 use crate::source::{Budget, Result};
 use crate::term::simplify::simplify;
 use crate::term::{Op, Term};
@@ -40,6 +41,24 @@ impl Prover<'_> {
         let formula =
             Some(self.board.formula(goal).unlabelled()).filter(|formula| formula.as_op() == Some(Op::Or))?;
         self.case_step(goal, CaseStep::Disjuncts, formula.operands(Op::Or).into_iter().cloned())
+    }
+
+    /// Settles a closed formula by the Σ-program.
+    pub(super) fn decide(&mut self, goal: GoalId) -> Result<Outcome> {
+        let formula = self.board.formula(goal);
+        match self.world.sigma.decide(&formula, self.budget)? {
+            _ if formula.as_truth() == Some(true) => Ok(None),
+            Ok(Decision::Settled(settled)) => {
+                let cases = settled.truth().then(|| Term::truth(true));
+                Ok(self.case_step(goal, CaseStep::Settled(settled), cases))
+            }
+            Ok(Decision::Underivable) => {
+                let reason =
+                    "the search for a derivation was exhausted, but its negation has none to check".into();
+                Ok(Some(self.reduce(goal, Inference::Unchecked { tactic: "decide".into(), reason }, [])))
+            }
+            Err(why) => self.refuse(|_| why),
+        }
     }
 
     /// Rewrites without recording anything. The steps are made again if `trace` or `qed` wants them.

@@ -157,12 +157,13 @@ impl<'a> Prover<'a> {
             }
             Action::Alternate(pair) => self.cycle(pair, goal),
             Action::Skip => Ok(Some(vec![goal])),
-            Action::Simp | Action::Cases | Action::Innermost(_)
+            Action::Simp | Action::Cases | Action::Decide | Action::Innermost(_)
                 if self.records && !matches!(self.logic, Logic::Plain) =>
             {
                 self.refuse(|_| Error::new(format!("`{}` works on plain formulas", tactic.name)))
             }
             Action::Simp => self.simp(goal),
+            Action::Decide => self.decide(goal),
             Action::Cases => Ok(self.disjuncts(goal)),
             Action::Innermost(system) => self.normalize(goal, system, crate::rewrite::Strategy::Innermost),
             Action::Assumption => self.assumption(goal),

@@ -70,7 +70,7 @@ impl World {
         let place = |system: &Declared| match assumption {
             Assumption::Rule(rule) => system.rules.iter().position(|own| own == rule),
             Assumption::Cases(rule) => system.case_rules.iter().position(|own| own == rule),
-            Assumption::Distinct(..) => None,
+            Assumption::Distinct(..) | Assumption::Sigma => None,
         };
         let name =
             self.systems.iter().find_map(|(name, system)| Some(format!("{name}.{}", place(system)? + 1)));
@@ -78,6 +78,7 @@ impl World {
         match assumption {
             Assumption::Rule(rule) => format!("{name}: {}", brief(rule)),
             Assumption::Cases(rule) => format!("{name}: {}", brief(rule)),
+            Assumption::Sigma => "the Σ-definitions, over integers, distinct constants and lists".into(),
             Assumption::Distinct(a, b) => format!("a condition: {} != {}", brief(a), brief(b)),
         }
     }

@@ -153,16 +153,23 @@ impl Context<'_> {
             )));
         }
         script::check_format(text)?;
-        let commands = if kind == FileKind::Script {
+        let mut commands = if kind == FileKind::Script {
             script::commands(text).collect()
         } else {
             script::definitions(text)
         };
+        if kind == FileKind::Sigma {
+            // Definitions come in any order, even after the queries that use them.
+            commands.sort_by_key(|command| super::commands::first_word(command.text()).0 != "def");
+        }
         self.session.running.push(identity.to_owned());
         let outer = self.session.timeline.enter();
         let outcome = commands
             .iter()
             .try_for_each(|command| if self.reply.quits { Ok(()) } else { self.nested(command) });
+        let outcome = outcome.and_then(|()| {
+            if kind == FileKind::Sigma { self.state().world.sigma.check_complete() } else { Ok(()) }
+        });
         let steps = self.session.timeline.leave(outer, outcome.is_ok());
         self.session.running.pop();
         self.reply.quits = false;

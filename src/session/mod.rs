@@ -51,6 +51,8 @@ pub struct Session {
     pub(crate) queue: VecDeque<Queued>,
     /// For `expect output`.
     last_output: String,
+    /// For `show proof`.
+    last_query: Option<Span>,
     /// What was registered from Rust; no undo removes it.
     registered: imbl::OrdMap<Sym, Value>,
 }
@@ -238,6 +240,7 @@ impl Session {
         };
         let outcome = (entry.run)(&mut context, &arguments).map_err(|error| error.at(&command.trim()));
         let Context { replay, rerun, files, .. } = context;
+        let replay = replay.or_else(|| script::as_one_command(command));
         reply.is_listing = entry.effect == Effect::Looks;
         if entry.name != "expect" {
             self.last_output = reply.output[start..].to_owned();

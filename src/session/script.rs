@@ -151,3 +151,14 @@ pub(crate) fn preview(queue: &VecDeque<Queued>) -> String {
         None => "\nThat was the last step.\n".into(),
     }
 }
+
+/// A definition that runs over several lines without brackets, put on one line for a script.
+pub(super) fn as_one_command(definition: &Span) -> Option<String> {
+    if !definition.text().contains('\n') || commands(definition).nth(1).is_none() {
+        return None;
+    }
+    let mut scanner = Scanner::default();
+    let code =
+        definition.text().chars().filter(|&letter| scanner.feed(letter) != Within::Comment || letter == '\n');
+    Some(code.map(|letter| if matches!(letter, '\n' | '\r') { ' ' } else { letter }).collect())
+}

@@ -75,6 +75,7 @@ impl Scope for Session {
         let State { values, world, .. } = &self.timeline.state;
         let declared = || values.get(&name).or_else(|| self.registered.get(&name)).cloned();
         declared()
+            .or_else(|| world.predicate(name))
             .or_else(|| STANDARD.get(&name).cloned())
             .or_else(|| (name.as_str() == "equations").then(|| world.equations()))
     }
@@ -95,6 +96,8 @@ impl Scope for Session {
 
     fn names(&self) -> Vec<Sym> {
         let declared = self.timeline.state.values.keys().chain(self.registered.keys());
+        let declared =
+            declared.chain(self.timeline.state.world.sigma.definitions().map(|definition| &definition.name));
         declared
             .chain(STANDARD.keys())
             .copied()

@@ -7,6 +7,7 @@ use crate::source::{Result, Span};
 #[grammar = "../grammar/formula.pest"]
 #[grammar = "../grammar/tactical.pest"]
 #[grammar = "../grammar/command.pest"]
+#[grammar = "../grammar/sigma.pest"]
 pub(crate) struct FormulaParser;
 
 pub(crate) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
@@ -51,6 +52,10 @@ impl Grammar for Rule {
             Rule::kw_end => "`end`",
             Rule::only_program => "`tactical(NAME);`",
             Rule::kw_given => "`given`",
+            Rule::defines => "`:=`",
+            Rule::count => "a number",
+            Rule::predicate => "a name",
+            Rule::query => "a formula",
             Rule::word | Rule::label_word => "a name",
             _ => return None,
         })
@@ -100,6 +105,8 @@ pub(crate) fn parts(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>>
                 | kw_and_if
                 | kw_given
                 | kw_found
+                | kw_limit
+                | defines
         )
     })
 }

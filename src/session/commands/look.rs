@@ -83,14 +83,26 @@ pub(super) const COMMANDS: &[Command] = &[
     },
 ];
 
-pub(in crate::session) const KINDS: [&str; 7] =
-    ["rules", "theorems", "variables", "values", "tacticals", "files", "standard"];
+pub(in crate::session) const KINDS: [&str; 8] =
+    ["rules", "theorems", "variables", "values", "tacticals", "predicates", "files", "standard"];
 
 fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let words = words(arguments)?;
     let texts: Vec<String> = words.iter().map(|word| unquote(word.text())).collect();
     let (name, lines) = match &texts.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [] => return Err(arguments.error("expected a name, or `proof` and a name")),
+        ["proof"] => (&words[0], context.derivation(None, 1).map(|lines| outline::tree(&lines))),
+        ["proof", "dot", ..] => {
+            (&words[0], context.derivation(None, 1).map(|lines| outline::dot("query", &lines)))
+        }
+        ["proof", name, ..] if context.is_query(name) => {
+            let answer = whole_number(&words[1]).ok();
+            let query = answer.is_none().then(|| words[1].to(arguments));
+            (
+                &words[1],
+                context.derivation(query.as_ref(), answer.unwrap_or(1)).map(|lines| outline::tree(&lines)),
+            )
+        }
         ["proof", name] | ["proof", name, "tree"] => {
             (&words[1], context.proof_lines(name).map(|lines| outline::tree(&lines)))
         }
@@ -99,7 +111,9 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         }
         [name] => (&words[0], context.describe(name)),
         _ => {
-            return Err(words[words.len() - 1].error("expected `show NAME` or `show proof NAME [dot [FILE]]`"));
+            return Err(
+                words[words.len() - 1].error("expected `show NAME` or `show proof NAME [dot [FILE]]`")
+            );
         }
     };
     let lines = lines.map_err(|error| error.at(name))?;
@@ -113,6 +127,15 @@ impl Context<'_> {
     fn unknown(&self, name: &str) -> Error {
         Error::new(format!("nothing is named `{}`", brief(name)))
             .notes_from(suggestion(name, self.session.all_names()))
+    }
+
+    /// Whether `show proof` is given the number of an answer or a call of a predicate, rather than a theorem.
+    fn is_query(&self, word: &str) -> bool {
+        let world = &self.state().world;
+        let is_call = world.sigma.get(Sym::new(word.split('(').next().unwrap_or(word))).is_some();
+        world.library.find(word).is_none()
+            && world.budge.get(word).is_none()
+            && (is_call || word.parse::<usize>().is_ok())
     }
 
     fn describe(&self, name: &str) -> Result<Vec<String>> {
@@ -140,6 +163,9 @@ impl Context<'_> {
             lines.extend(entry.theorem().map(|_| format!("  from {}", entry.source())));
         }
         lines.extend(state.results.get(&symbol).into_iter().flat_map(|verdict| state.world.report(verdict)));
+        lines.extend(
+            state.world.sigma.get(symbol).map(|definition| format!("def {}", definition.source.text())),
+        );
         lines.extend(state.variables.contains(&symbol).then(|| format!("var {name}")));
         lines.extend(
             state
@@ -207,6 +233,11 @@ impl Context<'_> {
             "variables" => Vec::from_iter((!state.variables.is_empty()).then(|| join(&state.variables, " "))),
             "values" => values(false).map(|(name, value)| format!("{name} = {}", brief(value))).collect(),
             "tacticals" => values(true).map(|(name, _)| name.to_string()).collect(),
+            "predicates" => world
+                .sigma
+                .definitions()
+                .map(|definition| brief(join(definition.source.text().split_whitespace(), " ")))
+                .collect(),
             "files" => {
                 let total = (!world.library.is_empty())
                     .then(|| count(world.library.database.assertions.len(), "assertion") + " in all");

@@ -7,6 +7,7 @@ pub(super) mod look;
 mod prove;
 mod scripting;
 pub(super) mod settings;
+mod sigma;
 pub(super) mod storage;
 
 use super::Context;
@@ -51,6 +52,7 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Declaring", declare::COMMANDS),
     ("Proving", prove::COMMANDS),
     ("Looking", look::COMMANDS),
+    ("Σ-programs", sigma::COMMANDS),
     ("History", history::COMMANDS),
     ("Files", storage::COMMANDS),
     ("Scripts", scripting::COMMANDS),

@@ -1,0 +1,505 @@
+//! A fair, tabled search.
+//!
+//! Each call has a table of answers, shared by all who make that call, so left recursion and cycles
+//! end. All work goes through one first-in, first-out queue, so nothing starves. An answer may have
+//! unknowns and carry tests on them, which its user takes over; values are enumerated only by a branch
+//! that has nobody left to hand its tests to.
+
+use super::evaluate::members;
+use super::formula::{Clause, Formula, Kind, Program, as_cons, as_literal, is_list, literal, nil};
+use super::state::{Quantifiers, State, Used, canonical, is_known, renamed};
+use crate::source::{Budget, Result};
+use crate::term::number::Number;
+use crate::term::unify::Store;
+use crate::term::{Contains, Head, Op, Sym, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
+
+/// The table of the query itself.
+const QUERY: usize = 0;
+/// A range of integers up to this size is tried before a call that might not end without a value.
+const SMALL_RANGE: i64 = 10_000;
+
+pub(super) struct Answer<'a> {
+    /// A tuple of the call's instance and the goals that it still depends on.
+    pub statement: Term,
+    /// The statement's unknowns, as the branch that found it knew them.
+    pub unknowns: Vec<Term>,
+    pub clause: &'a Clause,
+    /// The values of the clause's variables.
+    pub witnesses: Vec<Term>,
+    pub used: Vec<Used>,
+}
+
+#[derive(Default)]
+struct Table {
+    answers: Vec<usize>,
+    consumers: Vec<usize>,
+    /// The tables that its branches have called.
+    callees: Vec<usize>,
+    is_ground: bool,
+    /// Whether no branch that the query waits for is waiting for it.
+    is_idle: bool,
+}
+
+impl Table {
+    fn is_complete(&self) -> bool {
+        self.is_ground && !self.answers.is_empty()
+    }
+}
+
+enum Task<'a> {
+    Run(State<'a>),
+    Resume {
+        consumer: usize,
+        answer: usize,
+    },
+    /// Tries `next` for the unknown, and later the integers from there by `step`, up to `last`.
+    Count {
+        state: State<'a>,
+        unknown: Term,
+        next: Number,
+        step: i64,
+        last: Option<Number>,
+    },
+}
+
+pub(super) struct Search<'a> {
+    program: &'a Program,
+    budget: &'a Budget,
+    tables: Vec<Table>,
+    by_call: FxHashMap<Term, usize>,
+    pub answers: Vec<Answer<'a>>,
+    seen: FxHashSet<(usize, Term)>,
+    consumers: Vec<(State<'a>, Term)>,
+    queue: VecDeque<(usize, Task<'a>)>,
+    /// The tasks of idle tables.
+    parked: Vec<(usize, Task<'a>)>,
+    pub quantifiers: Quantifiers<'a>,
+    recursive: FxHashMap<Sym, bool>,
+    constants: Vec<Term>,
+    tasks_done: usize,
+    /// Whether an answer has a part that can be anything, so that there are infinitely many.
+    pub is_endless: bool,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(program: &'a Program, query: &'a Clause, budget: &'a Budget) -> Result<Self> {
+        let mut seen = FxHashSet::default();
+        let named = program.reachable(query)?.into_iter().flat_map(|clause| &clause.constants);
+        let mut constants: Vec<Term> = named.filter(|&constant| seen.insert(constant)).cloned().collect();
+        constants.push(Term::constant(Sym::new("c").fresh(|name| seen.contains(&Term::constant(name)))));
+        let (tables, by_call, answers, seen, consumers, queue, parked, quantifiers, recursive) =
+            Default::default();
+        let mut search = Search {
+            program,
+            budget,
+            tables,
+            by_call,
+            answers,
+            seen,
+            consumers,
+            queue,
+            parked,
+            quantifiers,
+            recursive,
+            constants,
+            tasks_done: 0,
+            is_endless: false,
+        };
+        search.open_table(
+            &Term::with(Head::Tuple, (0..query.arity).map(super::state::unknown)),
+            query.arity,
+            Some(query),
+        );
+        Ok(search)
+    }
+
+    /// The answers to the query so far, as indices of [`Self::answers`].
+    pub fn results(&self) -> &[usize] {
+        &self.tables[QUERY].answers
+    }
+
+    /// Does one piece of work. `false` once the search is exhausted.
+    pub fn advance(&mut self) -> Result<bool> {
+        self.tasks_done += 1;
+        if self.tasks_done.is_power_of_two() && self.tasks_done > 1000
+            || self.queue.is_empty() && !self.parked.is_empty()
+        {
+            self.find_idle_tables();
+        }
+        let Some((table, task)) = self.queue.pop_front().filter(|_| !self.tables[QUERY].is_complete()) else {
+            return Ok(false);
+        };
+        self.budget.spend(8)?;
+        match task {
+            _ if self.tables[table].is_complete() => {}
+            _ if self.tables[table].is_idle => self.parked.push((table, task)),
+            Task::Run(state) => self.run(state)?,
+            Task::Resume { consumer, answer } => {
+                let ((mut state, call), Answer { statement, unknowns, .. }) =
+                    (self.consumers[consumer].clone(), &self.answers[answer]);
+                let values = state.fresh_unknowns(unknowns.len());
+                let statement = renamed(statement, &values);
+                state.waiting.extend(statement.args()[1..].iter().cloned());
+                state.used.push(Used { answer, values });
+                if state.unify(&call, &statement.args()[0]) {
+                    self.run(state)?;
+                }
+            }
+            Task::Count { state, unknown, next, step, last }
+                if last.as_ref().is_none_or(|last| next <= *last) && !self.is_answered(&state) =>
+            {
+                self.branch(&state, &unknown, &next.to_term());
+                let next = next.combine(Op::Add, &Number::Small(step), self.budget)?.unwrap_or(next);
+                self.queue.push_back((table, Task::Count { state, unknown, next, step, last }));
+            }
+            Task::Count { .. } => {}
+        }
+        Ok(true)
+    }
+
+    /// Work that only a finished call asked for must not keep the search from ending.
+    fn find_idle_tables(&mut self) {
+        self.tables.iter_mut().for_each(|table| table.is_idle = true);
+        let mut pending = vec![QUERY];
+        while let Some(table) = pending.pop() {
+            let table = &mut self.tables[table];
+            if std::mem::take(&mut table.is_idle) && !table.is_complete() {
+                pending.extend(&table.callees);
+            }
+        }
+        self.queue.extend(self.parked.extract_if(.., |task| !self.tables[task.0].is_idle));
+    }
+
+    fn open_table(&mut self, call: &Term, unknowns: usize, clause: Option<&'a Clause>) -> usize {
+        let table = self.tables.len();
+        self.tables.push(Table { is_ground: unknowns == 0, ..Table::default() });
+        let state = match clause {
+            Some(clause) => {
+                let mut state = State::new(table, clause, call, unknowns);
+                state
+                    .head
+                    .clone()
+                    .args()
+                    .iter()
+                    .enumerate()
+                    .for_each(|(slot, argument)| state.set(slot, argument.clone()));
+                state.agenda.push(&clause.body);
+                state
+            }
+            None => self.first_step_of_forall(table, call, unknowns),
+        };
+        self.queue.push_back((table, Task::Run(state)));
+        table
+    }
+
+    /// The body for the list's first member, and the same `forall` over its rest.
+    fn first_step_of_forall(&self, table: usize, instance: &Term, unknowns: usize) -> State<'a> {
+        let (clause, formula) = self.quantifiers[&instance.args()[0]];
+        let mut state = State::new(table, clause, instance, unknowns);
+        let head = state.head.clone();
+        formula.outer_slots().zip(&head.args()[2..]).for_each(|(slot, value)| state.set(slot, value.clone()));
+        if let Kind::Bounded { range, variable, .. } = formula.kind
+            && let Some(first) = members(range, &head.args()[1]).next()
+        {
+            state.set(variable, first.clone());
+            state.agenda.push(&formula.parts[0]);
+        }
+        state.waiting.extend(as_cons(&head.args()[1]).map(|(_, rest)| head.with_arg(1, rest.clone())));
+        state
+    }
+
+    fn is_answered(&self, state: &State<'a>) -> bool {
+        self.seen.contains(&(state.table, Term::with(Head::Tuple, [state.resolve(&state.head)])))
+    }
+
+    fn branch(&mut self, state: &State<'a>, a: &Term, b: &Term) {
+        let mut state = state.clone();
+        if state.unify(a, b) {
+            self.queue.push_back((state.table, Task::Run(state)));
+        }
+    }
+
+    /// Takes a branch as far as its next choice. The choice does not depend on the order of the conjuncts,
+    /// except between calls that look equally promising.
+    fn run(&mut self, mut state: State<'a>) -> Result<()> {
+        if !state.propagate(&mut self.quantifiers, self.budget)? {
+            return Ok(());
+        }
+        let is_call = |goal: &Term| {
+            matches!(goal.head(), Head::Name(_))
+                || *goal.head() == Head::Tuple && goal.args()[1].as_work().is_none()
+        };
+        let calls: Vec<usize> =
+            (0..state.waiting.len()).filter(|&index| is_call(&state.waiting[index])).collect();
+        let call = calls
+            .into_iter()
+            .rev()
+            .map(|index| (self.promise(&state.waiting[index]), index))
+            .max_by_key(|entry| entry.0);
+        let membership = state.waiting.iter().position(
+            |goal| matches!(as_literal(goal), Some((Op::In | Op::Suffix, true, _, list)) if is_list(list)),
+        );
+        let binding = state.disjunctions.iter().position(|disjunction| disjunction.can_bind);
+        let range = finite_range(&state);
+        let is_small = |range: &(Term, Number, Number)| matches!(range, (_, Number::Small(low), Number::Small(high)) if high.saturating_sub(*low) < SMALL_RANGE);
+        match (call, membership, binding, range) {
+            (Some(((true, _, true, _), index)), ..) => self.call(state, index)?,
+            (_, Some(index), ..) => self.split_membership(state, index)?,
+            (_, _, Some(index), _) => self.split_disjunction(state, index)?,
+            (Some(((is_ground, ..), index)), _, _, range)
+                if is_ground || !range.as_ref().is_some_and(is_small) =>
+            {
+                self.call(state, index)?
+            }
+            (.., Some((unknown, next, last))) => self
+                .queue
+                .push_back((state.table, Task::Count { state, unknown, next, step: 1, last: Some(last) })),
+            _ if !state.disjunctions.is_empty() => self.split_disjunction(state, 0)?,
+            _ => self.finish(state)?,
+        }
+        Ok(())
+    }
+
+    /// Higher is better: no unknowns; some argument known; sure to end; few unknowns.
+    fn promise(&mut self, call: &Term) -> (bool, bool, bool, isize) {
+        let known = call
+            .args()
+            .iter()
+            .skip(usize::from(*call.head() == Head::Tuple))
+            .filter(|argument| is_known(argument))
+            .count();
+        let is_recursive = if let Head::Name(name) = call.head() { self.is_recursive(*name) } else { false };
+        (
+            is_known(call),
+            known > 0 || is_known(call),
+            !is_recursive,
+            known as isize - call.args().len() as isize,
+        )
+    }
+
+    /// Whether a call of `name` can lead to a cycle of calls.
+    fn is_recursive(&mut self, name: Sym) -> bool {
+        if let Some(&known) = self.recursive.get(&name) {
+            return known;
+        }
+        self.recursive.insert(name, true);
+        let callees = self.program.clause(name).map_or(&[][..], |clause| &clause.calls);
+        let is_recursive = crate::source::deep(|| callees.iter().any(|call| self.is_recursive(call.0)));
+        self.recursive.insert(name, is_recursive);
+        is_recursive
+    }
+
+    fn call(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
+        let call = state.waiting.remove(index);
+        let (key, unknowns) = canonical(&call);
+        self.budget.spend(24 + unknowns.len())?;
+        let table = match self.by_call.get(&key) {
+            Some(&table) => table,
+            None => {
+                self.budget.spend(100)?;
+                let table = self.open_table(
+                    &key,
+                    unknowns.len(),
+                    if let Head::Name(name) = key.head() { self.program.clause(*name) } else { None },
+                );
+                *self.by_call.entry(key).or_insert(table)
+            }
+        };
+        let (owner, consumer) = (state.table, self.consumers.len());
+        self.queue.extend(
+            self.tables[table].answers.iter().map(|&answer| (owner, Task::Resume { consumer, answer })),
+        );
+        if !self.tables[table].is_complete() {
+            self.tables[table].consumers.push(consumer);
+            self.tables[owner].callees.push(table);
+        }
+        self.consumers.push((state, call));
+        Ok(())
+    }
+
+    fn split_disjunction(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
+        let disjunction: &'a Formula = state.disjunctions.remove(index);
+        self.budget.spend(disjunction.parts.len() / 4)?;
+        for part in disjunction.parts.iter().filter(|part| !state.rules_out(part)) {
+            let mut branch = state.clone();
+            branch.agenda.push(part);
+            self.queue.push_back((state.table, Task::Run(branch)));
+        }
+        Ok(())
+    }
+
+    fn split_membership(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
+        let goal = state.waiting.remove(index);
+        let Some((relation, _, element, list)) = as_literal(&goal) else { return Ok(()) };
+        self.budget.spend(list.size() / 8)?;
+        members(relation, list)
+            .filter(|member| may_unify(element, member))
+            .for_each(|member| self.branch(&state, element, member));
+        let end = members(Op::Suffix, list).last().and_then(as_cons).map(|parts| parts.1);
+        if let Some(open_end) = end {
+            state.waiting.push(literal(relation, true, element.clone(), open_end.clone()));
+            self.queue.push_back((state.table, Task::Run(state)));
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, state: State<'a>) -> Result<()> {
+        let head = state.resolve(&state.head);
+        // A variable that need only be a list, and that nothing else mentions, can be `nil`.
+        let is_needed = |goal: &&Term| {
+            !matches!(goal.head(), Head::Label(_))
+                || state
+                    .waiting
+                    .iter()
+                    .chain([&head])
+                    .any(|other| other != *goal && state.occurs(&goal.args()[0], other))
+        };
+        let waiting: Vec<Term> = state.waiting.iter().filter(is_needed).cloned().collect();
+        let is_settled = is_known(&head) && waiting.is_empty();
+        if !is_settled && (state.table == QUERY || is_known(&head)) {
+            self.is_endless |=
+                state.table == QUERY && waiting.iter().all(|goal| matches!(goal.head(), Head::Label(_)));
+            let is_list_test = |goal: &&Term| !matches!(goal.head(), Head::Label(_));
+            let unknown = waiting.iter().filter(is_list_test).chain([&head]).find_map(|goal| blocking(goal));
+            return Ok(unknown.into_iter().for_each(|unknown| self.enumerate(&state, unknown)));
+        }
+        let (statement, unknowns) = canonical(&Term::with(Head::Tuple, std::iter::once(head).chain(waiting)));
+        self.budget.check_size(statement.size())?;
+        if !self.seen.insert((state.table, statement.clone())) {
+            return Ok(());
+        }
+        self.budget.spend(32 + 8 * unknowns.len())?;
+        let witnesses = (0..state.clause.variables.len()).map(|slot| state.variable(slot)).collect();
+        let used = state
+            .used
+            .iter()
+            .map(|used| Used {
+                answer: used.answer,
+                values: used.values.iter().map(|value| state.resolve(value)).collect(),
+            })
+            .collect();
+        let (answer, table) = (self.answers.len(), &mut self.tables[state.table]);
+        self.answers.push(Answer { statement, unknowns, clause: state.clause, witnesses, used });
+        table.answers.push(answer);
+        self.queue.extend(
+            table
+                .consumers
+                .iter()
+                .map(|&consumer| (self.consumers[consumer].0.table, Task::Resume { consumer, answer })),
+        );
+        Ok(())
+    }
+
+    /// The last resort: tries every value of the kinds that the waiting tests leave possible.
+    fn enumerate(&mut self, state: &State<'a>, unknown: Term) {
+        if self.is_answered(state) {
+            return;
+        }
+        let kinds = Possible::of(state, &unknown);
+        if kinds.integers {
+            let runs = match (kinds.low, kinds.high) {
+                (Some(low), last) => vec![(low, 1, last)],
+                (None, Some(high)) => vec![(high, -1, None)],
+                (None, None) => vec![(Number::Small(0), 1, None), (Number::Small(-1), -1, None)],
+            };
+            let count = |(next, step, last)| {
+                (
+                    state.table,
+                    Task::Count { state: state.clone(), unknown: unknown.clone(), next, step, last },
+                )
+            };
+            self.queue.extend(runs.into_iter().map(count));
+        }
+        if kinds.lists {
+            self.branch(state, &unknown, &nil());
+            let mut longer = state.clone();
+            longer.split(&unknown);
+            self.queue.push_back((state.table, Task::Run(longer)));
+        }
+        for constant in self.constants.clone().iter().filter(|_| kinds.constants) {
+            self.branch(state, &unknown, constant);
+        }
+    }
+}
+
+/// The unknown whose value a waiting goal needs first.
+fn blocking(goal: &Term) -> Option<Term> {
+    let list =
+        as_literal(goal).filter(|parts| matches!(parts.0, Op::In | Op::Suffix | Op::Eq)).map(|parts| parts.3);
+    list.into_iter().chain([goal]).find_map(|term| term.leaves(Contains::WORK).into_iter().next())
+}
+
+fn may_unify(pattern: &Term, value: &Term) -> bool {
+    match pattern.as_work().or(value.as_work()) {
+        Some(_) => true,
+        None if is_known(pattern) && is_known(value) => pattern == value,
+        None => {
+            pattern.same_head(value)
+                && (pattern.size() > 64
+                    || pattern.args().iter().zip(value.args()).all(|(a, b)| may_unify(a, b)))
+        }
+    }
+}
+
+/// What the waiting tests allow an unknown to be.
+struct Possible {
+    integers: bool,
+    constants: bool,
+    lists: bool,
+    low: Option<Number>,
+    high: Option<Number>,
+}
+
+impl Possible {
+    fn of(state: &State<'_>, unknown: &Term) -> Possible {
+        let mut possible = Possible { integers: true, constants: true, lists: true, low: None, high: None };
+        for goal in &state.waiting {
+            match as_literal(goal) {
+                Some((Op::Eq, true, result, call)) if result == unknown || call.args().contains(unknown) => {
+                    (possible.constants, possible.lists) = (false, false)
+                }
+                Some((Op::In | Op::Suffix, true, _, list)) if list == unknown => {
+                    (possible.integers, possible.constants) = (false, false)
+                }
+                Some((order @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), positive, a, b))
+                    if a == unknown || b == unknown =>
+                {
+                    (possible.lists, possible.constants) = (false, possible.constants && !positive);
+                    // A strict bound is kept as a weak one; the test itself rejects the end point.
+                    let is_upper = (matches!(order, Op::Lt | Op::Le) == (a == unknown)) == positive;
+                    match Number::of_term(if a == unknown { b } else { a }) {
+                        Some(bound) if is_upper => {
+                            possible.high = Some(possible.high.map_or(bound.clone(), |old| old.min(bound)))
+                        }
+                        bound @ Some(_) => possible.low = possible.low.max(bound),
+                        None => {}
+                    }
+                }
+                None if matches!(goal.head(), Head::Label(_)) && goal.args()[0] == *unknown => {
+                    (possible.integers, possible.constants) = (false, false)
+                }
+                _ => {}
+            }
+        }
+        possible
+    }
+}
+
+/// An unknown that can only be an integer between two bounds; the narrowest, if there are several.
+fn finite_range(state: &State<'_>) -> Option<(Term, Number, Number)> {
+    let compared = state
+        .waiting
+        .iter()
+        .filter(|goal| matches!(goal.as_op(), Some(Op::Lt | Op::Le | Op::Gt | Op::Ge)))
+        .flat_map(Term::args);
+    let range = |unknown: &Term| {
+        let Possible { low, high, .. } = Possible::of(state, unknown);
+        Some((unknown.clone(), low?, high?))
+    };
+    compared
+        .filter(|side| side.as_work().is_some())
+        .filter_map(range)
+        .min_by_key(|(_, low, high)| high.to_rational() - low.to_rational())
+}
