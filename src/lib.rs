@@ -19,6 +19,7 @@
 
 mod budge;
 mod cli;
+mod decide;
 mod metamath;
 mod proof;
 mod rewrite;
@@ -26,6 +27,7 @@ mod session;
 mod shell;
 mod sigma;
 mod source;
+mod strategy;
 mod tactical;
 mod term;
 
@@ -34,4 +36,5 @@ pub use cli::main;
 pub use session::{Session, check};
 pub use source::budget::Interrupt;
 pub use source::error::{Error, ErrorKind};
+pub use strategy::public::{AtomicStrategy, Inferences, Input};
 pub use term::Term;

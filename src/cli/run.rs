@@ -3,7 +3,7 @@
 use super::{Launcher, Status, load_command};
 use crate::session::journal::{Journal, state_folder};
 use crate::session::script::{self, Progress, Splitter};
-use crate::session::{Fingerprint, Reply, Session, run_batch};
+use crate::session::{Fingerprint, Reply, Session};
 use crate::shell::printer::StandardOutput;
 use crate::source::file::{self, FileKind};
 use crate::source::{Error, ErrorKind, Result, Source, Span};
@@ -31,6 +31,12 @@ pub(super) struct Options {
     file: PathBuf,
     #[command(flatten)]
     reporting: Reporting,
+    /// The strategy for a TPTP problem [default: Prover]
+    #[arg(long, value_name = "NAME")]
+    strategy: Option<String>,
+    /// Load a file first, such as a library or the definition of that strategy
+    #[arg(long, value_name = "FILE")]
+    load: Vec<PathBuf>,
     /// Run again whenever the file, or one that it loads, is saved
     #[arg(long, conflicts_with_all = ["interactive", "step"])]
     watch: bool,
@@ -54,10 +60,12 @@ impl Launcher {
                     "standard input cannot be watched or stepped through; name a file",
                 ));
             }
-            return self.run_input(self.session(), options.reporting);
+            let mut session = self.session();
+            self.preload(&mut session, &options.load)?;
+            return self.run_input(session, options.reporting);
         }
         if has_prompt {
-            return self.run_at_prompt(path, options.step);
+            return self.run_at_prompt(options);
         }
         let mut written = Default::default();
         loop {
@@ -86,12 +94,23 @@ impl Launcher {
         }
     }
 
-    fn run_at_prompt(&self, path: &Path, steps: bool) -> Result<Status> {
-        let (mut session, text) = (self.session(), file::read(path)?.all());
+    /// Loads files without printing what they print.
+    fn preload(&self, session: &mut Session, paths: &[PathBuf]) -> Result<()> {
+        let streams = self.printer.watcher.streams.swap(false, Ordering::Relaxed);
+        let outcome = paths.iter().try_for_each(|path| {
+            self.printer.watching(|| session.run(&load_command(path).all())).error.map_or(Ok(()), Err)
+        });
+        self.printer.watcher.streams.store(streams, Ordering::Relaxed);
+        outcome
+    }
+
+    fn run_at_prompt(&self, options: &Options) -> Result<Status> {
+        let (mut session, text) = (self.session(), file::read(&options.file)?.all());
         script::check_format(&text)?;
         session.journal = Some(Journal::new(&state_folder().unwrap_or_default()));
+        self.preload(&mut session, &options.load)?;
         session.queue = script::queue(&text);
-        if steps {
+        if options.step {
             self.printer.output(&script::preview(&session.queue));
         } else if !session.queue.is_empty() {
             self.printer
@@ -102,6 +121,7 @@ impl Launcher {
 
     fn run_file(&self, session: &mut Session, options: &Options) -> Result<Status> {
         let (path, reporting) = (&options.file, options.reporting);
+        self.preload(session, &options.load)?;
         let (mut reply, mut held) = (Reply::default(), Vec::new());
         match FileKind::of(path)? {
             FileKind::Script => {
@@ -112,10 +132,20 @@ impl Launcher {
                     .try_for_each(|command| self.run_command(session, &command, reporting, &mut status));
                 return Ok(status);
             }
-            FileKind::Rec | FileKind::Tptp => {
+            kind @ (FileKind::Rec | FileKind::Tptp) => {
                 let out: &mut dyn std::io::Write =
                     if reporting.json { &mut held } else { &mut StandardOutput };
-                reply.error = self.printer.watching(|| run_batch(session, path, out)).err();
+                let is_rec = kind == FileKind::Rec;
+                reply.error = self
+                    .printer
+                    .watching(|| {
+                        if is_rec {
+                            session.run_rec(path, out)
+                        } else {
+                            session.run_tptp(path, options.strategy.as_deref(), out)
+                        }
+                    })
+                    .err();
                 reply.output = String::from_utf8_lossy(&held).into();
             }
             kind => {

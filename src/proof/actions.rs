@@ -31,6 +31,7 @@ pub(crate) enum Action {
         labels: Vec<String>,
         times: Option<usize>,
     },
+    Strategy(crate::strategy::Strategy),
     Custom(Box<Custom>),
 }
 

@@ -8,6 +8,7 @@
 use crate::rewrite::{CaseRule, Rewrite, Rule};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, deep};
+use crate::strategy::first_order::{checker::Refutation, frozen};
 use crate::term::position::Path;
 use crate::term::simplify::simplify;
 use crate::term::unify::{mgu, tmgu};
@@ -36,6 +37,8 @@ pub(crate) enum CaseStep {
     Disjuncts,
     /// The NAT checker has passed a derivation of the formula or of its negation.
     Settled(crate::sigma::Settled),
+    /// The first-order checker has refuted the formula or its negation.
+    Refutation(Refutation),
 }
 
 /// A formula, and unless it is an open case, its step and the earlier entries that are its cases.
@@ -162,6 +165,11 @@ impl Checker<'_> {
                 self.assume(Assumption::Sigma);
                 Vec::from_iter(settled.truth().then(|| Term::truth(true)))
             }
+            CaseStep::Refutation(refutation) => match refutation.assumptions() {
+                [refuted] if *refuted == frozen(formula) => Vec::new(),
+                [refuted] if *refuted == Term::op(Op::Not, [frozen(formula)]) => vec![Term::truth(true)],
+                _ => return Ok(false),
+            },
             CaseStep::Disjuncts => {
                 let formula = formula.unlabelled();
                 let is_binary = claimed.len() == 2 && formula.as_op() == Some(Op::Or);

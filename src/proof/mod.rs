@@ -16,6 +16,7 @@ mod plain;
 mod prover;
 mod rebuild;
 mod rules;
+mod strategies;
 mod trace;
 
 pub(crate) use actions::{Action, tactic_library};
@@ -23,6 +24,7 @@ pub(crate) use attempt::{Attempt, Conclusion};
 pub(crate) use metamath_goals::forward_step;
 pub(crate) use prover::Evaluator;
 pub(crate) use rules::{Declared, case_rule_value, term_rule_value, term_rules};
+pub(crate) use strategies::Adapter;
 
 use crate::metamath::Library;
 use crate::metamath::theory::{Matching, Theory};

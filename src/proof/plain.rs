@@ -21,6 +21,22 @@ pub(super) fn system(rules: Vec<Arc<Rule>>) -> Result<Arc<System>> {
     Ok(Arc::new(System::new(rules)))
 }
 
+/// What one of `rules` makes of `redex`, if its conditions hold under them all.
+pub(super) fn one_step(
+    rules: &[Arc<Rule>],
+    rule: &Rule,
+    redex: &Term,
+    budget: &Budget,
+) -> Result<Option<Term>> {
+    let Some(reduct) = crate::term::Subst::matching(&rule.left, redex).map(|subst| subst.apply(&rule.right))
+    else {
+        return Ok(None);
+    };
+    let holds = rule.conditions.is_empty()
+        || System::new(rules.to_vec()).justify(redex, Some(&reduct), budget)?.is_some();
+    Ok(holds.then_some(reduct))
+}
+
 impl Prover<'_> {
     fn case_step(&mut self, goal: GoalId, step: CaseStep, cases: impl IntoIterator<Item = Term>) -> Outcome {
         Some(self.reduce(goal, Inference::Case(step), cases))

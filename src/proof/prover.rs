@@ -177,6 +177,7 @@ impl<'a> Prover<'a> {
             Action::Rewrite { labels, times } => {
                 self.tentatively(|prover| prover.rewrite(goal, labels, *times))
             }
+            Action::Strategy(strategy) => self.strategy(tactic, strategy, goal),
             Action::Custom(function) => {
                 let unchecked = || Inference::Unchecked {
                     tactic: tactic.name.clone(),

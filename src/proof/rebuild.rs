@@ -9,6 +9,7 @@ use super::board::{Commitments, Constraint, GoalId, Inference};
 use super::case_checker::{Assumption, CaseStep, split};
 use super::prover::{Outcome, Prover};
 use super::rules::{Declared, term_rules};
+use super::strategies::{Reduction, reduce};
 use super::trace::{Fired, Note};
 use super::{Logic, plain};
 use crate::rewrite::stepper::System;
@@ -135,12 +136,49 @@ impl Prover<'_> {
                 return self.normalize(goal, system, Strategy::Outermost);
             }
         }
-        let (input, start, budget) = (self.board.formula(goal), self.board.commitments.clone(), self.budget);
-        let (is_on, (events, edges, before_attempt)) = (self.records && settings.record, Default::default());
+        let budget = self.budget;
+        self.recorded(tactic, inf, goal, |recorder, input| {
+            run_tactic(program, inf, input, recorder, budget)
+                .map_err(|error| error.note(format!("while running `{}`", program.name)))
+        })
+    }
+
+    /// A strategy is recorded like a program, so the steps of the tactics in it count.
+    pub(super) fn strategy(
+        &mut self,
+        tactic: &Tactic,
+        strategy: &crate::strategy::Strategy,
+        goal: GoalId,
+    ) -> Result<Outcome> {
+        let (budget, is_plain) = (self.budget, matches!(self.logic, Logic::Plain));
+        self.recorded(tactic, &Value::Omega, goal, |recorder, input| {
+            Ok(reduce(strategy, input, is_plain, recorder, budget)?.map(|Reduction { goals, step }| {
+                let edge = |step| {
+                    (
+                        recorder.events.len(),
+                        Edge { from: input.clone(), to: goals.clone(), how: How::Case(step) },
+                    )
+                };
+                recorder.edges.extend(step.map(edge));
+                goals
+            }))
+        })
+    }
+
+    /// Gives the goal to `run`, and closes it by the steps recorded meanwhile if they bear the output out.
+    fn recorded(
+        &mut self,
+        tactic: &Tactic,
+        inf: &Value,
+        goal: GoalId,
+        run: impl FnOnce(&mut Recorder<'_, '_>, &Term) -> Result<Option<Vec<Term>>>,
+    ) -> Result<Outcome> {
+        let (input, start) = (self.board.formula(goal), self.board.commitments.clone());
+        let (is_on, (events, edges, before_attempt)) =
+            (self.records && self.world.settings.record, Default::default());
         let mut recorder =
             Recorder { prover: self, is_on, events, traced: 0, label: None, edges, before_attempt };
-        let output = run_tactic(program, inf, &input, &mut recorder, budget)
-            .map_err(|error| error.note(format!("while running `{}`", program.name)))?;
+        let output = run(&mut recorder, &input)?;
         recorder.trace_labels();
         let Recorder { events, edges, .. } = recorder;
         let (end, Some(output)) = (std::mem::replace(&mut self.board.commitments, start), output) else {

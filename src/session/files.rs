@@ -3,16 +3,15 @@
 use super::timeline::Fingerprint;
 use super::{Context, Reply, Session, script};
 use crate::metamath::{Dialect, Library, Loaded};
-use crate::proof::{Declared, term_rule_value};
-use crate::rewrite::machine;
+use crate::proof::{Attempt, Declared, term_rule_value};
 use crate::rewrite::rec::Specification;
 use crate::source::file::{self, FileKind};
 use crate::source::wording::{count, join};
 use crate::source::{Error, ErrorKind, Result, Source, Span};
+use crate::strategy::first_order::tptp::Problem;
 use crate::tactical::Value;
-use crate::term::Sym;
 use crate::term::syntax::enquote;
-use std::io::Write;
+use crate::term::{Op, Sym, Term};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -62,7 +61,7 @@ impl Context<'_> {
             FileKind::Script | FileKind::Tacticals | FileKind::Sigma | FileKind::Strategies => {
                 self.load_script(&source.all(), kind, &identity)
             }
-            FileKind::Tptp => Err(Error::new("TPTP")),
+            FileKind::Tptp => self.load_problem(&source),
         }
     }
 
@@ -119,6 +118,28 @@ impl Context<'_> {
         );
         self.state_mut().world.library = library;
         Ok(summary)
+    }
+
+    /// Opens a TPTP problem as the goal that its axioms imply its conjecture.
+    fn load_problem(&mut self, source: &Arc<Source>) -> Result<String> {
+        let problem = Problem::read(source)?;
+        problem.inappropriate.clone().map_or(Ok(()), Err)?;
+        let (axioms, conjecture) = (
+            problem.axioms.iter().map(|axiom| axiom.1.clone()),
+            problem.conjecture().unwrap_or_else(|| Term::truth(false)),
+        );
+        let premise = axioms.reduce(|a, b| Term::op(Op::And, [a, b]));
+        self.note_files(problem.files.iter().map(|path| &**path));
+        self.open(Attempt::plain(
+            premise
+                .into_iter()
+                .fold(conjecture, |conjecture, premise| Term::op(Op::Implies, [premise, conjecture])),
+        ));
+        Ok(format!(
+            "{}, {}",
+            count(problem.axioms.len(), "axiom"),
+            count(problem.conjectures.len(), "conjecture")
+        ))
     }
 
     fn load_rec(&mut self, source: &Arc<Source>) -> Result<String> {
@@ -226,14 +247,4 @@ impl Session {
         .load(path);
         (summary, reply)
     }
-}
-
-/// Runs a problem file that needs no session, writing results as they come. They can be too large to hold.
-pub(crate) fn run_batch(session: &mut Session, path: &Path, out: &mut dyn Write) -> Result<()> {
-    let specification = Specification::read(&file::read(path)?)?;
-    session.touched.extend(specification.files.iter().cloned());
-    specification.terms.iter().try_for_each(|term| {
-        let budget = session.budget(None).uncounted();
-        machine::normalize(&specification.rules, term, &budget)?.write(out, &budget)
-    })
 }

@@ -7,17 +7,19 @@ mod commands;
 pub(crate) mod complete;
 mod files;
 pub(crate) mod journal;
+mod problems;
 pub(crate) mod script;
 mod state;
 mod timeline;
 
 pub(crate) use commands::COMMANDS;
-pub(crate) use files::{check_file, run_batch};
+pub(crate) use files::check_file;
 pub(crate) use timeline::Fingerprint;
 
 use crate::proof::Action;
 use crate::source::budget::{Allowance, Interrupt, Observer};
 use crate::source::{Budget, Error, Limits, Result, Source, Span};
+use crate::strategy::{Strategy, atoms::Atom, compile::scheme_of, network::Network, public::AtomicStrategy};
 use crate::tactical::{Function, Value};
 use crate::term::{Sym, Term};
 use commands::Effect;
@@ -53,8 +55,11 @@ pub struct Session {
     last_output: String,
     /// For `show proof`.
     last_query: Option<Span>,
+    /// For `trace`, until the state next changes: what flowed through the places of the last `run`.
+    last_flow: Option<Vec<String>>,
     /// What was registered from Rust; no undo removes it.
     registered: imbl::OrdMap<Sym, Value>,
+    registered_strategies: imbl::OrdMap<Sym, Strategy>,
 }
 
 /// All that came of one command. A command that fails may have output too.
@@ -190,6 +195,20 @@ impl Session {
         self.registered.insert(Sym::new(name), Action::Custom(Box::new(tactic)).named(name));
     }
 
+    /// Adds an atomic strategy with an interface such as `in Form |- out Conseq`. `make` is called for
+    /// each run. See [`AtomicStrategy`] for an example.
+    pub fn register_strategy<S: AtomicStrategy + 'static>(
+        &mut self,
+        name: &str,
+        interface: &str,
+        make: impl Fn() -> S + Send + Sync + 'static,
+    ) -> Result<(), Error> {
+        let (name, scheme) = (Sym::new(name), scheme_of(interface)?);
+        let atom = Atom::Custom(Arc::new(move || Box::new(make())), scheme.clone());
+        self.registered_strategies.insert(name, Network::atom(name, scheme, atom));
+        Ok(())
+    }
+
     pub(crate) fn share_interrupt(&mut self, interrupt: Interrupt) {
         self.interrupt = interrupt;
     }
@@ -248,13 +267,16 @@ impl Session {
         match (&outcome, entry.effect) {
             (_, Effect::Drives) | (Ok(()), Effect::Looks | Effect::Acts) => {}
             (Err(_), _) => self.timeline = before,
-            (Ok(()), Effect::Changes) => self.timeline.commit(Step {
-                typed: command.trim().text().into(),
-                replay,
-                rerun,
-                files,
-                state: before.state,
-            }),
+            (Ok(()), Effect::Changes) => {
+                self.last_flow = None;
+                self.timeline.commit(Step {
+                    typed: command.trim().text().into(),
+                    replay,
+                    rerun,
+                    files,
+                    state: before.state,
+                });
+            }
         }
         outcome
     }

@@ -84,16 +84,16 @@ pub(super) fn definitions(text: &Span) -> Vec<Span> {
     let has_ends = text.lines().any(|line| {
         line.text().split('#').next().is_some_and(|code| code.trim().trim_end_matches(';').ends_with("end"))
     });
+    let indentation = |command: &Span| command.text().len() - command.text().trim_start().len();
+    let goes_on = |line: &Span, last: &Span| {
+        commands::shape_of(last.text()) == Shape::Brackets
+            && (indentation(line) > indentation(last) || commands::find(line).is_err())
+    };
     for command in commands(text) {
         let starts: Vec<Span> =
             command.lines().filter(|line| !has_ends && line.text().starts_with("tactical(")).collect();
         match found.last_mut() {
-            Some(last)
-                if commands::find(&command).is_err()
-                    && commands::shape_of(last.text()) == Shape::Brackets =>
-            {
-                *last = last.to(&command)
-            }
+            Some(last) if goes_on(&command, last) => *last = last.to(&command),
             _ if starts.len() > 1 => {
                 let ends = starts.iter().skip(1).map(|next| next.start).chain([command.end]);
                 found.extend(starts.iter().zip(ends).map(|(start, end)| text.source.span(start.start..end)));

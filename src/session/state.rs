@@ -3,7 +3,7 @@
 use super::{Context, Session, script};
 use crate::metamath::theory::Reading;
 use crate::proof::case_checker::Verdict;
-use crate::proof::{Attempt, Evaluator, World, tactic_library};
+use crate::proof::{Action, Attempt, Evaluator, World, tactic_library};
 use crate::source::{Budget, Error, Limits, Result, Source, Span};
 use crate::tactical::code::Unit;
 use crate::tactical::machine::{self, Finished};
@@ -20,6 +20,8 @@ pub(super) struct State {
     pub variables: imbl::OrdSet<Sym>,
     /// What `qed` has established about plain formulas.
     pub results: imbl::OrdMap<Sym, Arc<Verdict>>,
+    /// Each with its definition.
+    pub strategies: imbl::OrdMap<Sym, (crate::strategy::Strategy, Span)>,
     pub attempt: Option<Arc<Attempt>>,
 }
 
@@ -77,6 +79,7 @@ impl Scope for Session {
         declared()
             .or_else(|| world.predicate(name))
             .or_else(|| STANDARD.get(&name).cloned())
+            .or_else(|| self.strategy(name).map(|strategy| Action::Strategy(strategy).named(name.as_str())))
             .or_else(|| (name.as_str() == "equations").then(|| world.equations()))
     }
 
@@ -101,6 +104,7 @@ impl Scope for Session {
         declared
             .chain(STANDARD.keys())
             .copied()
+            .chain(self.strategy_names())
             .chain([Sym::new("equations")])
             .filter(|name| !name.as_str().ends_with(')'))
             .collect()

@@ -196,6 +196,12 @@ impl Formula {
     }
 }
 
+impl Definition {
+    pub fn arity(&self) -> usize {
+        self.clause.arity
+    }
+}
+
 impl Program {
     pub fn get(&self, name: Sym) -> Option<&Arc<Definition>> {
         self.definitions.get(&name)

@@ -165,10 +165,9 @@ pub(crate) fn is_value(term: &Term) -> bool {
 }
 
 impl Program {
-    /// Whether a predicate holds of these values.
-    pub fn holds(&self, name: Sym, arguments: Vec<Term>, budget: &Budget) -> Result<bool> {
-        let mut calculus = Calculus::new(self, budget);
-        if let Some(other) = arguments.iter().find(|argument| !calculus.is_value(argument)) {
+    /// The query `name(arguments…)`, with one more argument that is unknown if `is_open`.
+    fn call(&self, name: Sym, arguments: Vec<Term>, is_open: bool) -> Result<Query> {
+        if let Some(other) = arguments.iter().find(|argument| !is_value(argument)) {
             return Err(Error::new(format!(
                 "`{name}` takes integers, constants and lists, but is given `{}`",
                 brief(other)
@@ -179,16 +178,36 @@ impl Program {
             .ok_or_else(|| Error::new(format!("the predicate `{name}` is not defined")))?
             .source
             .clone();
-        let (calls, arguments) =
-            (vec![(name, arguments.len(), place)], arguments.into_iter().map(Expression::Value).collect());
-        Query(Clause {
-            variables: Vec::new(),
-            arity: 0,
+        let arguments: Vec<_> = arguments
+            .into_iter()
+            .map(Expression::Value)
+            .chain(is_open.then_some(Expression::Variable(0)))
+            .collect();
+        let (calls, variables) =
+            (vec![(name, arguments.len(), place)], Vec::from_iter(is_open.then_some(name)));
+        Ok(Query(Clause {
+            arity: variables.len(),
+            variables,
             body: Formula::new(Kind::Call(name), arguments, vec![]),
             calls,
             constants: Vec::new(),
-        })
-        .is_true(self, budget)
+        }))
+    }
+
+    /// Whether a predicate holds of these values.
+    pub fn holds(&self, name: Sym, arguments: Vec<Term>, budget: &Budget) -> Result<bool> {
+        self.call(name, arguments, false)?.is_true(self, budget)
+    }
+
+    /// Each `y` with `name(value, y)`; for a predicate of one argument, `value` if it holds of it.
+    pub fn related(&self, name: Sym, value: &Term, budget: &Budget) -> Result<(Vec<Term>, Ending)> {
+        let is_binary = self.get(name).is_some_and(|definition| definition.arity() == 2);
+        let (answers, ending) =
+            self.call(name, vec![value.clone()], is_binary)?.answers(self, None, 1, budget)?;
+        Ok((
+            answers.iter().map(|answer| answer.arguments().first().unwrap_or(value).clone()).collect(),
+            ending,
+        ))
     }
 
     /// Decides a plain formula. The inner error says why it is not a closed Σ-formula of this program.

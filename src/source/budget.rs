@@ -137,6 +137,10 @@ impl Budget {
         &self.allowance.limits
     }
 
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.allowance.started.elapsed()
     }

@@ -32,6 +32,17 @@ pub(crate) fn run(unit: &Unit, host: &mut dyn Host, budget: &Budget) -> Result<F
     Ok(Finished { slots: machine.slots, stopped_at: machine.stopped_at })
 }
 
+/// Applies a function or a type to a value.
+pub(crate) fn call(
+    function: &Value,
+    argument: Value,
+    place: &Span,
+    host: &mut dyn Host,
+    budget: &Budget,
+) -> Result<Value> {
+    Machine::new(Vec::new(), host, budget).call(function, &[argument], place).map_err(|error| error.at(place))
+}
+
 /// Runs the tactic that `program` makes of `inf` on a formula; `None` is `omega`.
 pub(crate) fn run_tactic(
     program: &Arc<Program>,

@@ -8,6 +8,7 @@ use crate::source::{Result, Span};
 #[grammar = "../grammar/tactical.pest"]
 #[grammar = "../grammar/command.pest"]
 #[grammar = "../grammar/sigma.pest"]
+#[grammar = "../grammar/strategy.pest"]
 pub(crate) struct FormulaParser;
 
 pub(crate) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
@@ -53,9 +54,18 @@ impl Grammar for Rule {
             Rule::only_program => "`tactical(NAME);`",
             Rule::kw_given => "`given`",
             Rule::defines => "`:=`",
-            Rule::count => "a number",
-            Rule::predicate => "a name",
-            Rule::query => "a formula",
+            Rule::turnstile => "`|-`",
+            Rule::place | Rule::direction => "`in NAME` or `out NAME`",
+            Rule::strategy | Rule::component | Rule::run => "a strategy",
+            Rule::kw_by => "`by`",
+            Rule::kw_on => "`on`",
+            Rule::kw_limit => "`limit`",
+            Rule::directive | Rule::alternatives | Rule::preference | Rule::amount => {
+                "`all NAME` or `some NAME`"
+            }
+            Rule::count | Rule::size => "a number",
+            Rule::predicate | Rule::strategy_definition | Rule::new_names => "a name",
+            Rule::query | Rule::feed => "a formula",
             Rule::word | Rule::label_word => "a name",
             _ => return None,
         })
@@ -67,8 +77,10 @@ pub(crate) fn parse(rule: Rule, text: &Span) -> Result<Pair<'_>> {
     let mut scanner = Scanner::default();
     scanner.scan(text.text());
     // Statements nest without brackets, after `if (…)` and `for (…)`.
-    let unbracketed =
-        ["if", "for", "`", "in"].iter().map(|word| text.text().matches(word).count()).sum::<usize>();
+    let unbracketed = ["if", "for", "`", "in", "resolve"]
+        .iter()
+        .map(|word| text.text().matches(word).count())
+        .sum::<usize>();
     if scanner.deepest > DEEPEST_NESTING {
         return Err(too_deep(&text.slice(scanner.deepest_at..scanner.deepest_at + 1)));
     }

@@ -20,7 +20,7 @@ use wildmatch::WildMatch;
 pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "show",
-        usage: "show NAME | show proof NAME [dot [FILE]]",
+        usage: "show [proof] NAME [dot [FILE]]",
         summary: "shows a declaration, or draws a proof",
         example: "load @logic.mm\nshow syl\nshow proof syl\nshow proof a1i dot",
         effect: Effect::Looks,
@@ -83,8 +83,17 @@ pub(super) const COMMANDS: &[Command] = &[
     },
 ];
 
-pub(in crate::session) const KINDS: [&str; 8] =
-    ["rules", "theorems", "variables", "values", "tacticals", "predicates", "files", "standard"];
+pub(in crate::session) const KINDS: [&str; 9] = [
+    "rules",
+    "theorems",
+    "variables",
+    "values",
+    "tacticals",
+    "predicates",
+    "strategies",
+    "files",
+    "standard",
+];
 
 fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let words = words(arguments)?;
@@ -109,6 +118,14 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         ["proof", name, "dot", ..] => {
             (&words[1], context.proof_lines(name).map(|lines| outline::dot(name, &lines)))
         }
+        [name, "dot", ..] => (
+            &words[0],
+            context
+                .session
+                .strategy(Sym::new(name))
+                .map(|strategy| strategy.dot(name))
+                .ok_or_else(|| context.session.unknown_strategy(name)),
+        ),
         [name] => (&words[0], context.describe(name)),
         _ => {
             return Err(
@@ -166,6 +183,8 @@ impl Context<'_> {
         lines.extend(
             state.world.sigma.get(symbol).map(|definition| format!("def {}", definition.source.text())),
         );
+        lines.extend(self.session.strategy(symbol).map(|strategy| format!("{name} : {}", strategy.scheme)));
+        lines.extend(state.strategies.get(&symbol).map(|entry| format!("strategy {}", entry.1.text())));
         lines.extend(state.variables.contains(&symbol).then(|| format!("var {name}")));
         lines.extend(
             state
@@ -238,6 +257,9 @@ impl Context<'_> {
                 .definitions()
                 .map(|definition| brief(join(definition.source.text().split_whitespace(), " ")))
                 .collect(),
+            "strategies" => {
+                state.strategies.iter().map(|(name, entry)| format!("{name} : {}", entry.0.scheme)).collect()
+            }
             "files" => {
                 let total = (!world.library.is_empty())
                     .then(|| count(world.library.database.assertions.len(), "assertion") + " in all");

@@ -9,6 +9,7 @@ mod scripting;
 pub(super) mod settings;
 mod sigma;
 pub(super) mod storage;
+mod strategies;
 
 use super::Context;
 use crate::budge::parse::is_statement;
@@ -53,6 +54,7 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Proving", prove::COMMANDS),
     ("Looking", look::COMMANDS),
     ("Σ-programs", sigma::COMMANDS),
+    ("Strategies", strategies::COMMANDS),
     ("History", history::COMMANDS),
     ("Files", storage::COMMANDS),
     ("Scripts", scripting::COMMANDS),
@@ -75,7 +77,7 @@ pub(super) fn first_word(command: &str) -> (&str, &str) {
 
 fn named(word: &str) -> Option<&'static Command> {
     let word = if word == "exit" { "quit" } else { word };
-    all().find(|command| command.name == word)
+    all().find(|command| command.name == word && !word.is_empty())
 }
 
 pub(super) fn shape_of(mut line: &str) -> Shape {

@@ -89,7 +89,7 @@ pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "trace",
         usage: "trace",
-        summary: "shows which rule fired where, and which label led to which",
+        summary: "shows which rule fired where, or what flowed in the last `run`",
         example: "trs ab = { a -> b }\ngoal f(a, a)\nby TRS(ab)\ntrace",
         effect: Effect::Looks,
         shape: Shape::Words,
@@ -133,7 +133,7 @@ impl Context<'_> {
         Ok(result)
     }
 
-    pub(super) fn open(&mut self, attempt: Attempt) {
+    pub(in crate::session) fn open(&mut self, attempt: Attempt) {
         if self.state_mut().attempt.replace(Arc::new(attempt)).is_some() {
             self.reply
                 .warnings
@@ -277,7 +277,10 @@ fn hint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 fn trace(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
     let world = &context.state().world;
-    let lines = context.attempt()?.trace(world, world.settings.rows, &context.budget)?;
+    let lines = match context.session.last_flow.clone() {
+        Some(flow) => flow,
+        None => context.attempt()?.trace(world, world.settings.rows, &context.budget)?,
+    };
     context.say_all(lines.is_empty().then_some("no tactic has been applied yet"));
     context.say_rows(lines);
     Ok(())

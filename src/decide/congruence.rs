@@ -1,0 +1,119 @@
+//! Congruence closure, which can say why two terms are equal.
+
+use super::Reasons;
+use crate::term::{Head, Term};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+#[derive(Clone)]
+enum Why {
+    Given(Reasons),
+    /// The two nodes have the same head and equal arguments.
+    Congruent(usize, usize),
+}
+
+#[derive(Clone)]
+struct Node {
+    term: Term,
+    args: SmallVec<[usize; 2]>,
+    class: usize,
+    /// Of a class's representative: its nodes, and the nodes that have one of them as an argument.
+    members: Vec<usize>,
+    parents: Vec<usize>,
+    /// An edge of the forest along which equalities are explained.
+    towards: Option<(usize, Why)>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Closure {
+    nodes: Vec<Node>,
+    ids: FxHashMap<Term, usize>,
+    signatures: FxHashMap<(Head, SmallVec<[usize; 2]>), usize>,
+}
+
+impl Closure {
+    /// The node of `term`. An abstraction is opaque.
+    pub fn add(&mut self, term: &Term) -> usize {
+        if let Some(&known) = self.ids.get(term) {
+            return known;
+        }
+        let parts = if term.binds() > 0 { &[] } else { term.args() };
+        let (args, id): (SmallVec<[usize; 2]>, _) =
+            (term.descend(|| parts.iter().map(|arg| self.add(arg)).collect()), self.nodes.len());
+        for &arg in &args {
+            let class = self.class(arg);
+            self.nodes[class].parents.push(id);
+        }
+        self.nodes.push(Node {
+            term: term.clone(),
+            args,
+            class: id,
+            members: vec![id],
+            parents: Vec::new(),
+            towards: None,
+        });
+        self.ids.insert(term.clone(), id);
+        if let Some(twin) = self.twin(id) {
+            self.union(id, twin, Why::Congruent(id, twin));
+        }
+        id
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn class(&self, node: usize) -> usize {
+        self.nodes[node].class
+    }
+
+    pub fn term(&self, node: usize) -> &Term {
+        &self.nodes[node].term
+    }
+
+    /// Files a node under its signature, and gives the node that had it already.
+    fn twin(&mut self, id: usize) -> Option<usize> {
+        let node = &self.nodes[id];
+        let signature = (!node.args.is_empty())
+            .then(|| (node.term.head().clone(), node.args.iter().map(|&arg| self.class(arg)).collect()))?;
+        Some(*self.signatures.entry(signature).or_insert(id)).filter(|&twin| twin != id)
+    }
+
+    pub fn merge(&mut self, a: &Term, b: &Term, reasons: Reasons) {
+        let (a, b) = (self.add(a), self.add(b));
+        self.union(a, b, Why::Given(reasons));
+    }
+
+    fn union(&mut self, a: usize, b: usize, why: Why) {
+        let mut pending = vec![(a, b, why)];
+        while let Some((mut a, mut b, why)) = pending.pop() {
+            if self.nodes[self.class(a)].members.len() > self.nodes[self.class(b)].members.len() {
+                (a, b) = (b, a);
+            }
+            let (small, large) = (self.class(a), self.class(b));
+            if small == large {
+                continue;
+            }
+            // `a` becomes the root of its tree, so that it can point at `b`.
+            let (mut node, mut edge) = (a, Some((b, why)));
+            while let Some((next, why)) = std::mem::replace(&mut self.nodes[node].towards, edge) {
+                (edge, node) = (Some((node, why)), next);
+            }
+            let (members, parents) = (
+                std::mem::take(&mut self.nodes[small].members),
+                std::mem::take(&mut self.nodes[small].parents),
+            );
+            members.iter().for_each(|&member| self.nodes[member].class = large);
+            pending.extend(parents.iter().filter_map(|&parent| {
+                self.twin(parent).map(|twin| (parent, twin, Why::Congruent(parent, twin)))
+            }));
+            self.nodes[large].members.extend(members);
+            self.nodes[large].parents.extend(parents);
+        }
+    }
+
+    pub fn are_equal(&mut self, a: &Term, b: &Term) -> bool {
+        let (a, b) = (self.add(a), self.add(b));
+        self.class(a) == self.class(b)
+    }
+}

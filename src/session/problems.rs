@@ -1,0 +1,146 @@
+//! Problem files, which are run from the command line and need no history: REC and TPTP.
+
+use super::Session;
+use crate::proof::{Adapter, Evaluator};
+use crate::rewrite::machine;
+use crate::rewrite::rec::Specification;
+use crate::source::wording::{join, printable};
+use crate::source::{Budget, Error, ErrorKind, Result, file};
+use crate::strategy::Strategy;
+use crate::strategy::atoms::Library;
+use crate::strategy::engine::Run;
+use crate::strategy::first_order::checker::{Reason, Refutation};
+use crate::strategy::first_order::{self, tptp::Problem};
+use crate::strategy::formulas::as_input;
+use crate::term::Sym;
+use std::io::Write;
+use std::path::Path;
+use std::time::Duration;
+
+/// For a TPTP problem, unless `--time` says otherwise.
+const USUAL_TIME: Duration = Duration::from_secs(60);
+
+enum Answer {
+    Refuted(Refutation),
+    Saturated,
+    /// An incomplete search has ended.
+    GaveUp,
+}
+
+impl Session {
+    /// Writes each normal form as it comes, since it can be too large to hold.
+    pub(crate) fn run_rec(&mut self, path: &Path, out: &mut dyn Write) -> Result<()> {
+        let specification = Specification::read(&file::read(path)?)?;
+        self.touched.extend(specification.files.iter().cloned());
+        specification.terms.iter().try_for_each(|term| {
+            let budget = self.budget(None).uncounted();
+            machine::normalize(&specification.rules, term, &budget)?.write(out, &budget)
+        })
+    }
+
+    /// Writes the SZS status and any proof. It is an error unless there is a proof.
+    pub(crate) fn run_tptp(
+        &mut self,
+        path: &Path,
+        strategy: Option<&str>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let strategy = strategy
+            .filter(|&name| name != "Prover")
+            .map(|name| {
+                self.strategy(Sym::new(name))
+                    .ok_or_else(|| self.unknown_strategy(name).with_kind(ErrorKind::File))
+            })
+            .transpose()?;
+        let (source, budget) =
+            (file::read(path)?, self.budget(self.time_cap.or(Some(USUAL_TIME))).uncounted());
+        let name = printable(&path.file_name().unwrap_or_default().to_string_lossy()).replace('\n', " ");
+        let mut status = |status: &str| writeln!(out, "% SZS status {status} for {name}");
+        let problem = Problem::read(&source)
+            .or_else(|error| status("InputError").map_err(Error::from).and(Err(error)))?;
+        self.touched.extend(problem.files.iter().cloned());
+        if let Some(why) = &problem.inappropriate {
+            return status("Inappropriate").map_err(Error::from).and(Err(why.clone()));
+        }
+        let ((names, assumptions), has_conjecture) = (problem.assumptions(), !problem.conjectures.is_empty());
+        let answer = match strategy {
+            Some(strategy) => self.refute_by(&strategy, &problem, &budget),
+            None => first_order::refute(&assumptions, &budget)
+                .map(|found| found.map_or(Answer::Saturated, Answer::Refuted)),
+        };
+        let (word, error) = match answer {
+            Ok(Answer::Refuted(refutation)) => {
+                status(if has_conjecture { "Theorem" } else { "Unsatisfiable" })?;
+                return Ok(writeln!(
+                    out,
+                    "% SZS output start Proof for {name}\n{}\n% SZS output end Proof for {name}",
+                    join(proof_lines(&refutation, &names), "\n")
+                )?);
+            }
+            Ok(Answer::Saturated) if problem.has_numbers => {
+                ("GaveUp", Error::new("the search saturated, but only by ignoring what the numbers mean"))
+            }
+            Ok(Answer::Saturated) if has_conjecture => {
+                ("CounterSatisfiable", Error::new("the conjecture does not follow from the axioms"))
+            }
+            Ok(Answer::Saturated) => ("Satisfiable", Error::new("the axioms have no refutation")),
+            Ok(Answer::GaveUp) => ("GaveUp", Error::new("the strategy ended without a proof")),
+            Err(error) => (if error.kind() == ErrorKind::Timeout { "Timeout" } else { "GaveUp" }, error),
+        };
+        status(word)?;
+        Err(error)
+    }
+
+    fn refute_by(&self, strategy: &Strategy, problem: &Problem, budget: &Budget) -> Result<Answer> {
+        let assumed = problem
+            .axioms
+            .iter()
+            .map(|axiom| axiom.1.clone())
+            .chain(problem.equality_laws())
+            .map(|formula| (formula, false));
+        let inputs = problem
+            .conjecture()
+            .map(|conjecture| (conjecture, true))
+            .into_iter()
+            .chain(assumed)
+            .map(|(formula, is_goal)| as_input(&strategy.scheme, formula, is_goal));
+        let inputs = inputs
+            .collect::<Option<_>>()
+            .ok_or_else(|| Error::new("the strategy has no input place for the problem"))?;
+        let mut evaluator = Evaluator::new(&self.timeline.state.world, None, budget);
+        let mut adapter = Adapter { host: &mut evaluator, budget };
+        let mut library = Library::new(&mut adapter, budget);
+        let mut run = Run::new(strategy, inputs, &mut library, budget);
+        while let Some(inference) = run.next()? {
+            match inference
+                .outputs
+                .is_empty()
+                .then(|| inference.refute(&problem.assumptions().1, &run.atoms().skolems, budget))
+            {
+                Some(Err(error)) if error.is_cutoff() => return Err(error),
+                Some(Ok(refutation)) => return Ok(Answer::Refuted(refutation)),
+                _ => {}
+            }
+        }
+        Ok(Answer::GaveUp)
+    }
+}
+
+fn proof_lines(refutation: &Refutation, names: &[&str]) -> Vec<String> {
+    let line = |(number, (formula, reason)): (usize, &(crate::term::Term, Reason))| {
+        let why = match reason {
+            Reason::Input(index) => format!("input {}", names[*index]),
+            Reason::Definition(..) => "definition".into(),
+            Reason::Skolem(..) => "Skolem function".into(),
+            Reason::Instance(..) => "instance".into(),
+            Reason::Lemma(_) => "proved by Prover".into(),
+            Reason::Entailed { premises, rule, .. } => {
+                let cited: std::collections::BTreeSet<usize> =
+                    premises.iter().map(|premise| premise.0 + 1).collect();
+                format!("{rule} {}", join(cited, ", "))
+            }
+        };
+        format!("{number}. {formula}   [{why}]")
+    };
+    (1..).zip(refutation.steps()).map(line).collect()
+}

@@ -1,0 +1,221 @@
+//! Clauses, each with the instances of earlier ones that it follows from.
+
+use super::checker::Reason;
+use crate::source::stack::Children;
+use crate::source::{Budget, Result, deep};
+use crate::term::{Op, Subst, Sym, Term};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// A family of variable names that shares none with another.
+#[derive(Clone, Copy)]
+pub(in crate::strategy) enum Bank {
+    Canonical,
+    Other,
+    Premise(usize),
+}
+
+/// Gives `variables` the first names of a bank.
+pub(in crate::strategy) fn renaming(variables: &[Sym], bank: Bank) -> Subst {
+    thread_local!(static BANKS: RefCell<Vec<Vec<Term>>> = const { RefCell::new(Vec::new()) });
+    let index = match bank {
+        Bank::Canonical => 0,
+        Bank::Other => 1,
+        Bank::Premise(number) => 2 + number,
+    };
+    BANKS.with_borrow_mut(|banks| {
+        banks.resize(banks.len().max(index + 1), Vec::new());
+        let (bank, stem) =
+            (&mut banks[index], || if index == 0 { "X".to_owned() } else { format!("Y{index}_") });
+        bank.extend(
+            (bank.len()..variables.len())
+                .map(|number| Term::var(Sym::new(&format!("{}{}", stem(), number + 1)))),
+        );
+        variables.iter().copied().zip(bank.iter().cloned()).collect()
+    })
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(in crate::strategy) struct Literal {
+    pub positive: bool,
+    pub atom: Term,
+}
+
+impl Literal {
+    pub fn sides(&self) -> Option<[&Term; 2]> {
+        if let (Some(Op::Eq), [a, b]) = (self.atom.as_op(), self.atom.args()) { Some([a, b]) } else { None }
+    }
+
+    pub fn mapped(&self, change: impl FnOnce(&Term) -> Term) -> Literal {
+        Literal { positive: self.positive, atom: change(&self.atom) }
+    }
+
+    fn has_atom_of(&self, other: &Literal) -> bool {
+        self.atom == other.atom
+            || self.sides().zip(other.sides()).is_some_and(|([a, b], [c, d])| a == d && b == c)
+    }
+
+    fn to_term(&self) -> Term {
+        match self.sides() {
+            _ if self.positive => self.atom.clone(),
+            Some(sides) => Term::op(Op::Ne, sides.map(Term::clone)),
+            None => Term::op(Op::Not, [self.atom.clone()]),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Premise {
+    /// A step that clausification made, with its free variables.
+    Axiom(usize, Rc<[Sym]>),
+    Clause(Rc<Clause>),
+}
+
+/// Its variables are the first of [`Bank::Canonical`].
+pub(super) struct Clause {
+    pub literals: Vec<Literal>,
+    pub variables: Vec<Sym>,
+    premises: Children<(Premise, Subst)>,
+    rule: &'static str,
+}
+
+impl Clause {
+    /// The clause of these literals without repeats and without `t != t`; `None` if it is always true.
+    pub fn new(
+        all: impl IntoIterator<Item = Literal>,
+        premises: Vec<(Premise, Subst)>,
+        rule: &'static str,
+    ) -> Option<Rc<Clause>> {
+        let mut literals: Vec<Literal> = Vec::new();
+        for literal in all {
+            let is_reflexive = literal.sides().is_some_and(|[a, b]| a == b);
+            match literals.iter().find(|known| known.has_atom_of(&literal)) {
+                Some(known) if known.positive != literal.positive => return None,
+                _ if is_reflexive && literal.positive => return None,
+                None if !is_reflexive => literals.push(literal),
+                _ => {}
+            }
+        }
+        let old = crate::strategy::formulas::variables_of(literals.iter().map(|literal| &literal.atom));
+        let canonical = renaming(&old, Bank::Canonical);
+        let variables = old.iter().filter_map(|&name| canonical.get(name)?.as_var()).collect();
+        let renamed = |(premise, subst): (Premise, Subst)| {
+            let own = match &premise {
+                Premise::Axiom(_, variables) => &variables[..],
+                Premise::Clause(clause) => &clause.variables,
+            };
+            let subst = own
+                .iter()
+                .map(|&name| {
+                    (name, canonical.apply(&subst.get(name).cloned().unwrap_or_else(|| Term::var(name))))
+                })
+                .collect();
+            (premise, subst)
+        };
+        let literals = literals.iter().map(|literal| literal.mapped(|atom| canonical.apply(atom))).collect();
+        Some(Rc::new(Clause {
+            literals,
+            variables,
+            premises: premises.into_iter().map(renamed).collect(),
+            rule,
+        }))
+    }
+
+    pub fn weight(&self) -> usize {
+        self.literals.iter().map(|literal| literal.atom.size()).fold(0, usize::saturating_add)
+    }
+}
+
+/// The substitution that makes `general` a sub-multiset of `special`.
+pub(in crate::strategy) fn subsumes(
+    general: &[Literal],
+    special: &[Literal],
+    budget: &Budget,
+) -> Result<Option<Subst>> {
+    fn extend(
+        general: &[Literal],
+        special: &[Literal],
+        is_used: &mut [bool],
+        subst: &Subst,
+        budget: &Budget,
+    ) -> Result<Option<Subst>> {
+        let Some((first, rest)) = general.split_first() else { return Ok(Some(subst.clone())) };
+        for (index, other) in special
+            .iter()
+            .enumerate()
+            .filter(|(_, other)| other.positive == first.positive && other.atom.size() >= first.atom.size())
+        {
+            if is_used[index] || !first.atom.same_head(&other.atom) && first.atom.as_var().is_none() {
+                continue;
+            }
+            for atom in std::iter::once(other.atom.clone())
+                .chain(other.sides().map(|[a, b]| Term::op(Op::Eq, [b.clone(), a.clone()])))
+            {
+                budget.spend(2)?;
+                let mut extended = subst.clone();
+                is_used[index] = true;
+                if extended.extend_match(&first.atom, &atom)
+                    && let found @ Some(_) = deep(|| extend(rest, special, is_used, &extended, budget))?
+                {
+                    return Ok(found);
+                }
+                is_used[index] = false;
+            }
+        }
+        Ok(None)
+    }
+    let mut is_used: smallvec::SmallVec<[bool; 16]> = smallvec::smallvec![false; special.len()];
+    if general.len() > special.len() {
+        Ok(None)
+    } else {
+        extend(general, special, &mut is_used, &Subst::default(), budget)
+    }
+}
+
+/// The steps for the checker: the axioms that are used, in their order, and then the clauses up to `last`.
+pub(super) fn proof(axioms: Vec<Reason>, last: &Rc<Clause>) -> Vec<Reason> {
+    let (mut order, mut numbers, mut pending) = (Vec::new(), FxHashMap::default(), vec![(last, false)]);
+    let mut is_used = vec![false; axioms.len()];
+    while let Some((clause, premises_done)) = pending.pop() {
+        if premises_done {
+            numbers.entry(Rc::as_ptr(clause)).or_insert_with(|| (order.len(), order.push(clause)).0);
+        } else if !numbers.contains_key(&Rc::as_ptr(clause)) {
+            pending.push((clause, true));
+            for (premise, _) in clause.premises.iter() {
+                match premise {
+                    Premise::Axiom(index, _) => is_used[*index] = true,
+                    Premise::Clause(earlier) => pending.push((earlier, false)),
+                }
+            }
+        }
+    }
+    let places: Vec<usize> = is_used
+        .iter()
+        .scan(0, |next, &is_used| Some(std::mem::replace(next, *next + usize::from(is_used))))
+        .collect();
+    let mut reasons: Vec<Reason> =
+        axioms.into_iter().zip(is_used).filter(|entry| entry.1).map(|entry| entry.0).collect();
+    let first = reasons.len();
+    let number = |premise: &Premise| match premise {
+        Premise::Axiom(index, _) => places[*index],
+        Premise::Clause(clause) => first + numbers[&Rc::as_ptr(clause)],
+    };
+    reasons.extend(order.iter().map(|clause| {
+        Reason::Entailed {
+            conclusion: clause
+                .literals
+                .iter()
+                .map(Literal::to_term)
+                .reduce(|a, b| Term::op(Op::Or, [a, b]))
+                .unwrap_or_else(|| Term::truth(false)),
+            premises: clause
+                .premises
+                .iter()
+                .map(|(premise, subst)| (number(premise), subst.clone()))
+                .collect(),
+            rule: clause.rule,
+        }
+    }));
+    reasons
+}
