@@ -2,7 +2,11 @@
 # tactic, and labels the results `ok`, or the formula `failed`. A label without a rule is final.
 tactical(SRS);
 seq(label, label, label, tactic) inf;
+post forall C in output . exists D in ^A . C = unlab(D) && forall (t, u, v, w) in inf . t != lab(D);
+
+inv forall C in output . exists D in ^A . C = unlab(D) && forall (t, u, v, w) in inf . t != lab(D);
 for (A; [lab(start, input)]) {
+  inv forall (t, u, v, w) in inf . (t, u, v, w) in s^ || t != lab(A);
   for ((s, ok, failed, tau); inf) {
     if (s != lab(A)) continue(s);
     results? = tau(unlab(A));
@@ -10,10 +14,12 @@ for (A; [lab(start, input)]) {
       A^? = cons(lab(failed, unlab(A)), A^);
       continue(A);
     }
+    inv true;
     for (B; results) ^B? = rcons(^B, lab(ok, unlab(B)));
     A^? = ^B + A^;
     continue(A);
   }
+  ^A? = rcons(^A, A);
   output? = rcons(output, unlab(A));
 }
 end

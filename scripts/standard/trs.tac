@@ -2,8 +2,17 @@
 # matches, apply the first such rule; repeat until no rule matches anywhere.
 tactical(TRS);
 seq(term, term) inf;
+post forall B in output . forall p in pos(B) . forall (a, b) in inf .
+  conditional(b) || instance(a, posterm(B, p)) = omega;
+
+inv forall B in output . forall p in pos(B) . forall (a, b) in inf .
+  conditional(b) || instance(a, posterm(B, p)) = omega;
 for (A; [input]) {
+  inv forall p in pos(A) . p in q^ || forall (a, b) in inf .
+    conditional(b) || instance(a, posterm(A, p)) = omega;
   for (q; pos(A))
+    inv forall (a, b) in inf .
+      (a, b) in r^ || conditional(b) || instance(a, posterm(A, q)) = omega;
     for ((l, r); inf) {
       sigma? = instance(l, posterm(A, q));
       if (sigma = omega) continue(r);

@@ -59,6 +59,14 @@ impl Closure {
         id
     }
 
+    pub fn find(&self, term: &Term) -> Option<usize> {
+        self.ids.get(term).copied()
+    }
+
+    pub fn args(&self, node: usize) -> &[usize] {
+        &self.nodes[node].args
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -110,6 +118,36 @@ impl Closure {
             self.nodes[large].members.extend(members);
             self.nodes[large].parents.extend(parents);
         }
+    }
+
+    /// The given equations from which the equality of two nodes of one class follows.
+    pub fn explain(&self, a: usize, b: usize) -> Reasons {
+        let (mut reasons, mut seen, mut pending) =
+            (Reasons::new(), rustc_hash::FxHashSet::default(), vec![(a, b)]);
+        while let Some((a, b)) = pending.pop() {
+            let to_root = |node| {
+                std::iter::successors(Some(node), |&node: &usize| {
+                    self.nodes[node].towards.as_ref().map(|edge| edge.0)
+                })
+                .collect::<Vec<_>>()
+            };
+            let (first, second) = (to_root(a), to_root(b));
+            let shared = first.iter().rev().zip(second.iter().rev()).take_while(|(x, y)| x == y).count();
+            for &node in first[..first.len() - shared]
+                .iter()
+                .chain(&second[..second.len() - shared])
+                .filter(|&&node| seen.insert(node))
+            {
+                match &self.nodes[node].towards {
+                    Some((_, Why::Given(given))) => reasons.extend(given),
+                    Some((_, Why::Congruent(x, y))) => {
+                        pending.extend(self.args(*x).iter().copied().zip(self.args(*y).iter().copied()))
+                    }
+                    None => {}
+                }
+            }
+        }
+        reasons
     }
 
     pub fn are_equal(&mut self, a: &Term, b: &Term) -> bool {

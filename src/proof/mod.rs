@@ -31,6 +31,7 @@ use crate::metamath::theory::{Matching, Theory};
 use crate::source::Limits;
 use crate::term::{Sym, Term};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// What `set` changes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +42,8 @@ pub(crate) struct Settings {
     /// Whether a program's primitive steps are recorded, without which its result is unchecked.
     pub record: bool,
     pub annotations: bool,
+    /// z3's time for one verification condition; `None` does without it.
+    pub solver: Option<Duration>,
     pub matching: Matching,
     /// Lines in a list of hints, search results or trace.
     pub rows: usize,
@@ -53,6 +56,7 @@ impl Default for Settings {
             native: true,
             record: true,
             annotations: false,
+            solver: Some(Duration::from_secs(2)),
             matching: Matching::Terms,
             rows: 200,
         }

@@ -61,7 +61,8 @@ impl Machine<'_> {
             }
             CodeKind::Exists(own, slots) => {
                 slots.iter().for_each(|&slot| self.set(slot, None));
-                Value::Truth(self.solve(&code.args[0], *own)?)
+                let passes = std::mem::take(&mut self.passes);
+                Value::Truth(self.solve(&code.args[0], *own).inspect(|_| self.passes = passes)?)
             }
             CodeKind::Constant(_) | CodeKind::Slot(_) | CodeKind::Unknown(_) => self.evaluate(code)?,
         };

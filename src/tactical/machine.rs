@@ -15,6 +15,9 @@ pub(crate) struct Machine<'a> {
     pub(super) program: Option<&'a Arc<Program>>,
     /// How many calls of abstractions are under way.
     pub(super) calls: usize,
+    /// Solutions that the next search is to pass over, for the verifier to try the later ones.
+    pub(super) passes: usize,
+    checks_annotations: bool,
     /// The formula statement that had no solution.
     stopped_at: Option<Span>,
 }
@@ -67,7 +70,16 @@ pub(crate) fn run_tactic(
 
 impl<'a> Machine<'a> {
     pub(super) fn new(slots: Vec<Option<Value>>, host: &'a mut dyn Host, budget: &'a Budget) -> Self {
-        Machine { slots, host, budget, program: None, calls: 0, stopped_at: None }
+        Machine {
+            checks_annotations: host.checks_annotations(),
+            slots,
+            host,
+            budget,
+            program: None,
+            calls: 0,
+            passes: 0,
+            stopped_at: None,
+        }
     }
 
     pub(super) fn for_program(
@@ -86,7 +98,7 @@ impl<'a> Machine<'a> {
     }
 
     fn check(&mut self, annotations: &[Code], kind: &str) -> Result<()> {
-        if !self.host.checks_annotations() {
+        if !self.checks_annotations {
             return Ok(());
         }
         for annotation in annotations {
@@ -144,7 +156,7 @@ impl<'a> Machine<'a> {
         Ok(None)
     }
 
-    fn search(&mut self, search: &Search) -> Result<bool> {
+    pub(super) fn search(&mut self, search: &Search) -> Result<bool> {
         if search.assigns.is_empty() {
             return self.test(&search.formula);
         }
@@ -159,13 +171,7 @@ impl<'a> Machine<'a> {
         Ok(found)
     }
 
-    fn for_loop(
-        &mut self,
-        counters: &[Counter],
-        invariants: &[Code],
-        body: &[Statement],
-        depth: usize,
-    ) -> Result<Option<Jump>> {
+    pub(super) fn start_loop(&mut self, counters: &[Counter]) -> Result<()> {
         let sequences = counters.iter().map(|counter| self.evaluate(&counter.sequence));
         for (sequence, counter) in
             sequences.collect::<Result<smallvec::SmallVec<[Value; 2]>>>()?.into_iter().zip(counters)
@@ -173,23 +179,40 @@ impl<'a> Machine<'a> {
             self.slots[counter.remainder] = Some(sequence);
             self.slots[counter.accumulator] = Some(Value::Seq(Seq::Empty));
         }
+        Ok(())
+    }
+
+    /// Gives each counter its next element, unless one of the sequences has ended.
+    pub(super) fn next_round(&mut self, counters: &[Counter]) -> Result<bool> {
+        self.budget.spend(1)?;
+        for counter in counters {
+            let remainder = self.slots[counter.remainder].as_ref().unwrap_or(&Value::Omega);
+            if remainder.as_seq().map_err(|error| error.at(&counter.sequence.span))?.is_empty() {
+                return Ok(false);
+            }
+        }
+        for counter in counters {
+            if let Some(Value::Seq(remainder)) = &mut self.slots[counter.remainder]
+                && let Some(element) = remainder.next()
+            {
+                self.take_apart(&counter.pattern, element).map_err(|error| error.at(&counter.span))?;
+            }
+        }
+        Ok(true)
+    }
+
+    fn for_loop(
+        &mut self,
+        counters: &[Counter],
+        invariants: &[Code],
+        body: &[Statement],
+        depth: usize,
+    ) -> Result<Option<Jump>> {
+        self.start_loop(counters)?;
         loop {
-            self.budget.spend(1)?;
-            if !invariants.is_empty() {
-                self.check(invariants, "invariant")?;
-            }
-            for counter in counters {
-                let remainder = self.slots[counter.remainder].as_ref().unwrap_or(&Value::Omega);
-                if remainder.as_seq().map_err(|error| error.at(&counter.sequence.span))?.is_empty() {
-                    return Ok(None);
-                }
-            }
-            for counter in counters {
-                if let Some(Value::Seq(remainder)) = &mut self.slots[counter.remainder]
-                    && let Some(element) = remainder.next()
-                {
-                    self.take_apart(&counter.pattern, element).map_err(|error| error.at(&counter.span))?;
-                }
+            self.check(invariants, "invariant")?;
+            if !self.next_round(counters)? {
+                return Ok(None);
             }
             match self.block(body)? {
                 None => {}

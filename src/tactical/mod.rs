@@ -8,6 +8,7 @@ mod builtins;
 pub(crate) mod code;
 pub(crate) mod compile;
 mod evaluate;
+pub(crate) mod hoare;
 pub(crate) mod machine;
 mod search;
 mod sequence;

@@ -36,7 +36,12 @@ impl Machine<'_> {
         loop {
             self.budget.spend(1 + goals.len() / 4)?;
             let Some(index) = goals.iter().position(|goal| is_ready(goal, open)) else {
-                return if goals.is_empty() { Ok(true) } else { self.enumerate(&goals, open) };
+                if !goals.is_empty() {
+                    return self.enumerate(&goals, open);
+                }
+                let is_wanted = self.passes == 0;
+                self.passes = self.passes.saturating_sub(1);
+                return Ok(is_wanted);
             };
             let goal = goals.remove(index);
             let holds = match (goal.as_op(), &goal.args[..]) {
@@ -261,7 +266,7 @@ impl Machine<'_> {
     }
 }
 
-fn is_ready(goal: &Code, open: Unknowns) -> bool {
+pub(super) fn is_ready(goal: &Code, open: Unknowns) -> bool {
     let is_known = |code: &Code| code.unknowns & open == 0;
     match (goal.as_op(), &goal.args[..]) {
         _ if is_known(goal) => true,

@@ -10,6 +10,7 @@ pub(super) mod settings;
 mod sigma;
 pub(super) mod storage;
 mod strategies;
+mod verify;
 
 use super::Context;
 use crate::budge::parse::is_statement;
@@ -55,6 +56,7 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Looking", look::COMMANDS),
     ("Σ-programs", sigma::COMMANDS),
     ("Strategies", strategies::COMMANDS),
+    ("Verifying tacticals", verify::COMMANDS),
     ("History", history::COMMANDS),
     ("Files", storage::COMMANDS),
     ("Scripts", scripting::COMMANDS),

@@ -112,6 +112,12 @@ pub(in crate::session) const SETTINGS: &[Setting] = &[
         put: |settings, value| switch(value).map(|annotations| settings.annotations = annotations),
     },
     Setting {
+        name: "solver",
+        meaning: "seconds that z3 gets for one verification condition, or off",
+        get: |settings| or_off(settings.solver.map(|time| time.as_secs_f64())),
+        put: |settings, value| optional(value, seconds).map(|time| settings.solver = time),
+    },
+    Setting {
         name: "matching",
         meaning: "terms, or strings to open Metamath goals without parsing",
         get: |settings| if settings.matching == Matching::Terms { "terms" } else { "strings" }.into(),

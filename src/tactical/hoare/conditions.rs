@@ -1,0 +1,498 @@
+//! Verification conditions, by running the program on symbolic values.
+//!
+//! Each point of the program has a proposition that says it is reached, and where paths meet, the
+//! variables that differ get new names. So the conditions grow with the program, not with its paths.
+
+use super::expressions::{Meaning, Slots, Translator, total};
+use super::logic::*;
+use super::sorts::{Shape, infer};
+use crate::decide::linear::Sum;
+use crate::source::{Budget, Result, Span, deep};
+use crate::tactical::code::{Code, Counter, Jump, Pattern, Program, Search, Slot, Statement};
+use crate::term::number::Number;
+use crate::term::{Op, Term};
+use num_rational::BigRational;
+use num_traits::Signed;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// A value larger than this gets a name, so that repeated assignments do not compound.
+const LARGEST_UNNAMED: usize = 60;
+
+/// Where in a program an annotation must hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Occasion {
+    Entry,
+    BodyEnd,
+    /// At the `continue`, failed formula statement or ending jump that starts at this offset.
+    Statement(usize),
+    ProgramEnd,
+}
+
+pub(crate) struct Condition {
+    /// `post.2`, `inv.1`
+    pub name: String,
+    pub description: String,
+    pub place: Span,
+    /// The offset of the annotation, and the occasion.
+    pub(super) key: (usize, Occasion),
+    pub(super) facts: imbl::Vector<Term>,
+    pub(super) claim: Term,
+}
+
+impl Condition {
+    pub fn formula(&self) -> Term {
+        implies(&and(self.facts.iter().cloned()), self.claim.clone())
+    }
+}
+
+#[derive(Clone)]
+struct State {
+    reached: Term,
+    slots: Slots,
+}
+
+struct Loop<'a> {
+    invariants: &'a [Code],
+    breaks: Vec<State>,
+}
+
+struct Generator<'a> {
+    translator: Translator<'a>,
+    program: &'a Program,
+    shapes: Vec<Shape>,
+    loops: Vec<Loop<'a>>,
+    conditions: Vec<Condition>,
+    /// The unknowns of linear sums; and for those made where paths meet, a sum and how far from it they lie.
+    unknowns: Vec<Term>,
+    ranges: FxHashMap<usize, (Sum, [BigRational; 2])>,
+}
+
+pub(crate) fn conditions(program: &Program, budget: &Budget) -> Result<Vec<Condition>> {
+    let (loops, conditions, unknowns, ranges) = Default::default();
+    let mut generator = Generator {
+        translator: Translator::new(budget),
+        program,
+        shapes: infer(program),
+        loops,
+        conditions,
+        unknowns,
+        ranges,
+    };
+    let mut state = State { reached: Term::truth(true), slots: Slots::new() };
+    for (slot, value) in program.unit.initial.iter().enumerate() {
+        state.slots.extend(
+            value
+                .as_ref()
+                .map(|value| (slot, total(generator.translator.constant(value), Shape::of_value(value)))),
+        );
+    }
+    let inf_shape = program.inf_type.as_ref().map_or(Shape::Any, Shape::of_type);
+    state.slots.extend([
+        (Program::INF, total(call("inf", []), Shape::Any)),
+        (Program::INPUT, total(call("input", []), Shape::Formula)),
+    ]);
+    state.slots.insert(Program::OUTPUT, total(call("Nil", []), Shape::seq(Shape::Nothing)));
+    let typed = program
+        .inf_type
+        .as_ref()
+        .map(|kind| generator.translator.has_type(kind, &state.slots[&Program::INF]))
+        .transpose()?;
+    generator
+        .translator
+        .facts
+        .extend(typed.map(|test| test.is(true)).into_iter().chain([Shape::Formula.fact(&call("input", []))]));
+    state.slots[&Program::INF].shape = inf_shape;
+    generator.assume_all(&mut state, &program.preconditions)?;
+    for slot in [Program::INF, Program::INPUT] {
+        state.slots[&slot].shape = generator.shapes[slot].clone();
+    }
+    if let Some(end) = generator.block(&program.unit.body, state)? {
+        generator.leave(&end, Occasion::ProgramEnd, "at the end", None)?;
+    }
+    Ok(generator.conditions)
+}
+
+/// The slots that `statements` may have changed when they next come to the head of the loop at `depth`.
+pub(super) fn changed(mut statements: &[Statement], depth: usize, slots: &mut BTreeSet<Slot>) {
+    fn has_jump(statement: &Statement) -> bool {
+        deep(|| match statement {
+            Statement::If { then, otherwise, .. } => then.iter().chain(otherwise.iter()).any(has_jump),
+            Statement::For { body, .. } => body.iter().any(has_jump),
+            _ => matches!(statement, Statement::Jump(..)),
+        })
+    }
+    // What is followed by nothing but a jump out of the loop never comes back to it.
+    if let [before @ .., Statement::Jump(jump, _)] = statements
+        && !matches!(*jump, Jump::Continue(target) if target >= depth)
+        && !matches!(*jump, Jump::Break(target) if target > depth)
+    {
+        statements = &before[..before.iter().rposition(has_jump).map_or(0, |last| last + 1)];
+    }
+    for statement in statements {
+        match statement {
+            Statement::Assign(slot, _) => drop(slots.insert(*slot)),
+            Statement::Search(search) => slots.extend(search.assigns.iter().map(|assign| assign.1)),
+            Statement::If { condition, then, otherwise } => {
+                slots.extend(condition.assigns.iter().map(|assign| assign.1));
+                deep(|| [then, otherwise].iter().for_each(|branch| changed(branch, depth, slots)));
+            }
+            Statement::For { counters, body, .. } => {
+                slots.extend(counters.iter().flat_map(|counter| {
+                    [vec![counter.remainder, counter.accumulator], counter.pattern.slots()].concat()
+                }));
+                // An inner loop's body may run many times before its last run leaves.
+                deep(|| {
+                    body.iter().for_each(|statement| changed(std::slice::from_ref(statement), depth, slots))
+                });
+            }
+            Statement::Jump(..) => {}
+        }
+    }
+}
+
+impl Pattern {
+    fn slots(&self) -> Vec<Slot> {
+        match self {
+            Pattern::Slot(slot) => vec![*slot],
+            Pattern::Tuple(parts) => deep(|| parts.iter().flat_map(Pattern::slots).collect()),
+        }
+    }
+}
+
+impl<'a> Generator<'a> {
+    fn assume(&mut self, state: &mut State, fact: Term) {
+        if fact.as_truth() != Some(true) {
+            let reached = self.translator.fresh("?reached");
+            self.translator.facts.push_back(implies(
+                &reached,
+                and([std::mem::replace(&mut state.reached, reached.clone()), fact]),
+            ));
+        }
+    }
+
+    fn assume_all(&mut self, state: &mut State, annotations: &[Code]) -> Result<()> {
+        annotations.iter().try_for_each(|annotation| {
+            self.translator.test(annotation, &state.slots).map(|test| self.assume(state, test.is(true)))
+        })
+    }
+
+    fn require(
+        &mut self,
+        state: &State,
+        annotations: &[Code],
+        kind: &str,
+        occasion: Occasion,
+        when: &str,
+        place: Option<&Span>,
+    ) -> Result<()> {
+        for annotation in annotations {
+            let claim = implies(&state.reached, self.translator.test(annotation, &state.slots)?.is(true));
+            let name = format!(
+                "{kind}.{}",
+                1 + self.conditions.iter().filter(|condition| condition.name.starts_with(kind)).count()
+            );
+            let description = format!(
+                "the {} of line {} holds {when}",
+                if kind == "post" { "postcondition" } else { "invariant" },
+                annotation.span.line()
+            );
+            let (place, facts) = (place.unwrap_or(&annotation.span).clone(), self.translator.facts.clone());
+            self.conditions.push(Condition {
+                name,
+                description,
+                place,
+                key: (annotation.span.start, occasion),
+                facts,
+                claim,
+            });
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, state: &State, occasion: Occasion, when: &str, place: Option<&Span>) -> Result<()> {
+        self.require(state, &self.program.postconditions, "post", occasion, when, place)
+    }
+
+    fn variable(&mut self, slot: Slot) -> Term {
+        self.translator.fresh(&self.program.unit.variables[slot].to_string())
+    }
+
+    /// Stores a value that has been computed without error, and so has the slot's shape.
+    fn store(&mut self, state: &mut State, slot: Slot, mut value: Term, shape: Shape) {
+        if value.size() > LARGEST_UNNAMED {
+            let name = self.variable(slot);
+            self.translator.facts.push_back(equal(&name, &std::mem::replace(&mut value, name.clone())));
+        }
+        let shape = if shape == Shape::Any { self.shapes[slot].clone() } else { shape };
+        if !matches!(value.name(), Some("num" | "cat" | "unit" | "Nil")) {
+            self.assume(state, shape.fact(&value));
+        }
+        state.slots.insert(slot, total(value, shape));
+    }
+
+    /// The state after the statements, unless every path jumps out of them.
+    fn block(&mut self, statements: &'a [Statement], mut state: State) -> Result<Option<State>> {
+        for statement in statements {
+            let next = deep(|| match statement {
+                Statement::Assign(slot, code) => {
+                    let Meaning { value, defined, shape } = self.translator.meaning(code, &state.slots)?;
+                    self.assume(&mut state, defined);
+                    self.store(&mut state, *slot, value, shape);
+                    Ok(Some(state))
+                }
+                Statement::Search(search) => {
+                    let ([found, stopped], place) = (self.search(search, state)?, &search.formula.span);
+                    self.leave(
+                        &stopped,
+                        Occasion::Statement(place.start),
+                        "if the program stops here",
+                        Some(place),
+                    )
+                    .map(|()| Some(found))
+                }
+                Statement::If { condition, then, otherwise } => {
+                    let [found, failed] = self.search(condition, state)?;
+                    let ends = [self.block(then, found)?, self.block(otherwise, failed)?];
+                    Ok(self.meet(ends.into_iter().flatten().collect()))
+                }
+                Statement::For { counters, invariants, body, depth, span } => {
+                    if invariants.is_empty() {
+                        return Err(span
+                            .error("this loop has no invariant")
+                            .note("write `inv FORMULA;` before it; `inv true;` may be enough"));
+                    }
+                    self.for_loop(counters, invariants, body, *depth, span, state)
+                }
+                Statement::Jump(jump, place) => {
+                    let occasion = Occasion::Statement(place.start);
+                    match *jump {
+                        Jump::Continue(depth) => self.require(
+                            &state,
+                            self.loops[depth].invariants,
+                            "inv",
+                            occasion,
+                            "at this `continue`",
+                            Some(place),
+                        )?,
+                        Jump::Break(depth) => self.loops[depth].breaks.push(state),
+                        Jump::End => {
+                            self.leave(&state, occasion, "where this ends the program", Some(place))?
+                        }
+                    }
+                    Ok(None)
+                }
+            })?;
+            let Some(next) = next else { return Ok(None) };
+            state = next;
+        }
+        Ok(Some(state))
+    }
+
+    /// The state after any solution, and the state if there is none.
+    fn search(&mut self, search: &Search, state: State) -> Result<[State; 2]> {
+        let (formula, (mut found, mut failed)) = (&search.formula, (state.clone(), state.clone()));
+        let values: Vec<Term> = search.assigns.iter().map(|assign| self.variable(assign.1)).collect();
+        let assigned = |slots: &Slots| {
+            and(search
+                .assigns
+                .iter()
+                .zip(&values)
+                .filter_map(|(assign, value)| Some(equal(value, &slots.get(&assign.0)?.value))))
+        };
+        let success = self.translator.solutions(vec![formula], formula.unknowns, &state.slots, &assigned)?;
+        let failure = if values.is_empty() {
+            success.is(false)
+        } else {
+            self.translator
+                .solutions(vec![formula], formula.unknowns, &state.slots, &|_| Term::truth(true))?
+                .is(false)
+        };
+        self.assume(&mut found, success.holds);
+        self.assume(&mut failed, failure);
+        let may_skip = formula
+            .walk()
+            .any(|part| part.as_op() == Some(Op::Or) && part.args[0].unknowns != part.args[1].unknowns);
+        for (&(_, slot), value) in search.assigns.iter().zip(values) {
+            self.store(&mut found, slot, value, Shape::Any);
+            if may_skip && !state.slots.get(&slot).is_some_and(|old| old.defined.as_truth() == Some(true)) {
+                found.slots[&slot].defined = self.translator.fresh("?set");
+            }
+        }
+        Ok([found, failed])
+    }
+
+    fn for_loop(
+        &mut self,
+        counters: &[Counter],
+        invariants: &'a [Code],
+        body: &'a [Statement],
+        depth: usize,
+        place: &Span,
+        mut state: State,
+    ) -> Result<Option<State>> {
+        let sequences = counters
+            .iter()
+            .map(|counter| self.translator.meaning(&counter.sequence, &state.slots))
+            .collect::<Result<Vec<_>>>()?;
+        for (counter, sequence) in counters.iter().zip(&sequences) {
+            self.assume(&mut state, sequence.defined.clone());
+            self.store(&mut state, counter.remainder, sequence.value.clone(), sequence.shape.clone());
+            self.store(&mut state, counter.accumulator, call("Nil", []), Shape::seq(Shape::Nothing));
+        }
+        self.require(&state, invariants, "inv", Occasion::Entry, "on entry", Some(place))?;
+        let mut assigned = BTreeSet::new();
+        changed(body, depth, &mut assigned);
+        let rounds = val(&self.translator.fresh("rounds"));
+        for slot in counters
+            .iter()
+            .flat_map(|counter| [vec![counter.remainder], counter.pattern.slots()].concat())
+            .chain(assigned.iter().copied())
+            .collect::<BTreeSet<_>>()
+        {
+            let (value, shape) = (self.variable(slot), self.shapes[slot].clone());
+            let defined = match state.slots.get(&slot) {
+                Some(old) if old.defined.as_truth() == Some(true) => old.defined.clone(),
+                _ => self.translator.fresh("?set"),
+            };
+            self.assume(&mut state, implies(&defined, shape.fact(&value)));
+            state.slots.insert(slot, Meaning { value, defined, shape });
+        }
+        // Where the body leaves `c^` alone, it is what the rounds so far have left of the sequence.
+        for (counter, sequence) in
+            counters.iter().zip(&sequences).filter(|entry| !assigned.contains(&entry.0.remainder))
+        {
+            let (done, left) = (self.translator.fresh("done"), state.slots[&counter.remainder].value.clone());
+            let is_split = and([
+                is(Kind::Sequence, &done),
+                is(Kind::Sequence, &left),
+                equal(&sequence.value, &cat(&done, &left)),
+                compare(Op::Eq, &call("len", [&done]), &rounds),
+            ]);
+            self.assume(&mut state, implies(&sequence.is_sequence(), is_split));
+        }
+        self.assume_all(&mut state, invariants)?;
+        let (mut exit, mut is_over) = (state.clone(), Vec::new());
+        for counter in counters {
+            let remainder = state.slots[&counter.remainder].clone();
+            let (element, rest) = (self.translator.fresh("element"), self.variable(counter.remainder));
+            is_over.push(equal(&remainder.value, &call("Nil", [])));
+            self.assume(
+                &mut state,
+                and([
+                    is(Kind::Sequence, &rest),
+                    equal(&remainder.value, &cat(&call("unit", [&element]), &rest)),
+                ]),
+            );
+            self.store(&mut state, counter.remainder, rest, Shape::seq(remainder.shape.element()));
+            self.take_apart(&counter.pattern, element, remainder.shape.element(), &mut state);
+        }
+        self.assume(&mut exit, or(is_over));
+        self.loops.push(Loop { invariants, breaks: vec![exit] });
+        if let Some(end) = self.block(body, state)? {
+            self.require(&end, invariants, "inv", Occasion::BodyEnd, "again after the body", Some(place))?;
+        }
+        let exits = self.loops.pop().map(|own| own.breaks).unwrap_or_default();
+        Ok(self.meet(exits))
+    }
+
+    fn take_apart(&mut self, pattern: &Pattern, value: Term, shape: Shape, state: &mut State) {
+        match pattern {
+            Pattern::Slot(slot) => self.store(state, *slot, value, shape),
+            Pattern::Tuple(parts) => {
+                let (values, is_tuple) = items(&value, parts.len());
+                self.assume(state, is_tuple);
+                deep(|| {
+                    parts.iter().zip(values).enumerate().for_each(|(index, (part, value))| {
+                        self.take_apart(part, value, shape.item(index), state)
+                    })
+                });
+            }
+        }
+    }
+
+    /// One state for several paths.
+    fn meet(&mut self, mut states: Vec<State>) -> Option<State> {
+        if states.len() < 2 {
+            return states.pop();
+        }
+        let mut met = State { reached: self.translator.fresh("?reached"), slots: states[0].slots.clone() };
+        let (mut paths, mut common): (Vec<Vec<Term>>, _) =
+            (states.iter().map(|state| vec![state.reached.clone()]).collect(), Vec::new());
+        for slot in states.iter().flat_map(|state| state.slots.keys().copied()).collect::<BTreeSet<_>>() {
+            let held: Vec<Option<&Meaning>> = states.iter().map(|state| state.slots.get(&slot)).collect();
+            if held.iter().all(|own| {
+                own.map(|own| (&own.value, &own.defined))
+                    == held[0].map(|first| (&first.value, &first.defined))
+            }) {
+                continue;
+            }
+            let is_set = held.iter().all(|own| own.is_some_and(|own| own.defined.as_truth() == Some(true)));
+            let (value, defined) =
+                (self.variable(slot), if is_set { Term::truth(true) } else { self.translator.fresh("?set") });
+            let shape = held.iter().flatten().fold(Shape::Nothing, |all, own| all.join(&own.shape));
+            for (path, own) in paths.iter_mut().zip(&held) {
+                path.push(own.map_or_else(
+                    || not(&defined),
+                    |own| {
+                        and([
+                            equal(&value, &own.value),
+                            implies(&own.defined, defined.clone()),
+                            implies(&defined, own.defined.clone()),
+                        ])
+                    },
+                ));
+            }
+            common.push(implies(&defined, shape.fact(&value)));
+            if is_set && shape.is_number() {
+                common.extend(self.range(&value, held.iter().flatten().map(|own| val(&own.value))));
+            }
+            met.slots.insert(slot, Meaning { value, defined, shape });
+        }
+        self.translator
+            .facts
+            .push_back(implies(&met.reached, and([or(paths.into_iter().map(and)), and(common)])));
+        Some(met)
+    }
+
+    /// Bounds on a number that is one of `reals`, if they differ by constants. Without them, a prover
+    /// would have to look at every path through a row of `if`s.
+    fn range(&mut self, value: &Term, reals: impl Iterator<Item = Term>) -> Option<Term> {
+        let mut hull: Option<(Sum, [BigRational; 2])> = None;
+        for real in reals {
+            let sum = Sum::of(&real, &mut |part| self.number_of(part));
+            let (mut base, mut offsets) = (Sum::default(), [sum.constant.clone(), sum.constant]);
+            for (unknown, multiple) in &sum.multiples {
+                let (own, range) = self
+                    .ranges
+                    .get(unknown)
+                    .cloned()
+                    .unwrap_or_else(|| (Sum::unknown(*unknown), Default::default()));
+                base = base.plus(multiple, &own);
+                (0..2).for_each(|end| {
+                    offsets[end] += multiple * &range[end ^ usize::from(multiple.is_negative())]
+                });
+            }
+            if let Some((known, [low, high])) = hull {
+                (known == base).then_some(())?;
+                offsets = [low.min(offsets[0].clone()), high.max(offsets[1].clone())];
+            }
+            hull = Some((base, offsets));
+        }
+        let ((base, offsets), number) = (hull?, |value: &BigRational| Number::from(value.clone()).to_term());
+        let add = |sum, (unknown, multiple): (&usize, _)| {
+            Term::op(Op::Add, [sum, Term::op(Op::Mul, [number(multiple), self.unknowns[*unknown].clone()])])
+        };
+        let [low, high] = offsets.each_ref().map(|offset| base.multiples.iter().fold(number(offset), add));
+        let own = self.number_of(&val(value));
+        self.ranges.insert(own, (base, offsets));
+        Some(and([compare(Op::Le, &low, &val(value)), compare(Op::Le, &val(value), &high)]))
+    }
+
+    fn number_of(&mut self, unknown: &Term) -> usize {
+        self.unknowns
+            .iter()
+            .rposition(|known| known == unknown)
+            .unwrap_or_else(|| (self.unknowns.len(), self.unknowns.push(unknown.clone())).0)
+    }
+}

@@ -1,0 +1,701 @@
+//! The meaning of expressions and searches, as terms of the logic.
+//!
+//! An expression has a value, and a condition under which evaluating it is no error. Whatever is not
+//! modelled becomes a fresh symbol, of which nothing is assumed and nothing can be proved.
+
+use super::logic::*;
+use super::sorts::{Shape, constant_type};
+use crate::source::{Budget, Result, deep};
+use crate::tactical::code::{Code, CodeKind, Slot, Unknowns};
+use crate::tactical::search::is_ready;
+use crate::tactical::value::Closure;
+use crate::tactical::{Sort, Type, Value};
+use crate::term::{Head, Op, Sym, Term};
+use rustc_hash::FxHashMap;
+
+/// `let` functions that may be expanded within one another.
+const DEEPEST_CALLS: usize = 16;
+
+#[derive(Clone)]
+pub(super) struct Meaning {
+    pub value: Term,
+    pub defined: Term,
+    pub shape: Shape,
+}
+
+/// A condition: whether it is true, and whether testing it is no error.
+pub(super) struct Test {
+    pub holds: Term,
+    pub defined: Term,
+}
+
+impl Test {
+    pub fn is(&self, truth: bool) -> Term {
+        and([self.defined.clone(), if truth { self.holds.clone() } else { not(&self.holds) }])
+    }
+}
+
+/// What each slot holds; its `defined` says whether it has been assigned.
+pub(super) type Slots = imbl::OrdMap<Slot, Meaning>;
+
+pub(super) struct Translator<'a> {
+    pub budget: &'a Budget,
+    /// What is known of the fresh symbols.
+    pub facts: imbl::Vector<Term>,
+    symbols: usize,
+    /// The enclosing quantified variables, on which a fresh symbol may depend.
+    bound: Vec<Term>,
+    formulas: FxHashMap<Term, Term>,
+    calls: usize,
+}
+
+pub(super) fn total(value: Term, shape: Shape) -> Meaning {
+    Meaning { value, defined: Term::truth(true), shape }
+}
+
+impl Meaning {
+    fn known(&self, is_known: fn(&Shape) -> bool, fact: Shape) -> Term {
+        if is_known(&self.shape) { Term::truth(true) } else { fact.fact(&self.value) }
+    }
+
+    fn is_number(&self) -> Term {
+        self.known(Shape::is_number, Shape::Rational)
+    }
+
+    fn is_formula(&self) -> Term {
+        self.known(Shape::is_formula, Shape::Formula)
+    }
+
+    pub fn is_sequence(&self) -> Term {
+        match &self.shape {
+            shape if shape.is_sequence() => Term::truth(true),
+            Shape::Any | Shape::Results => is(Kind::Sequence, &self.value),
+            _ => Term::truth(false),
+        }
+    }
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Translator {
+            budget,
+            facts: imbl::Vector::new(),
+            symbols: 0,
+            bound: Vec::new(),
+            formulas: FxHashMap::default(),
+            calls: 0,
+        }
+    }
+
+    /// A new value, or a proposition if `stem` starts with `?`.
+    pub fn fresh(&mut self, stem: &str) -> Term {
+        self.symbols += 1;
+        Term::with(Head::Name(Sym::new(&format!("{stem}.{}", self.symbols))), self.bound.iter().cloned())
+    }
+
+    /// `sure`, or else something unknown.
+    fn at_least(&mut self, sure: Term) -> Term {
+        if sure.as_truth() == Some(true) { sure } else { or([sure, self.fresh("?defined")]) }
+    }
+
+    pub fn constant(&mut self, value: &Value) -> Term {
+        deep(|| match value {
+            Value::Omega => call("Omega", []),
+            Value::Truth(truth) => truth_value(&Term::truth(*truth)),
+            Value::Number(number) => num(&number.to_term()),
+            Value::Tuple(parts) => {
+                tuple(&parts.values.iter().map(|part| self.constant(part)).collect::<Vec<_>>())
+            }
+            Value::Seq(parts) if parts.len() <= 200 => {
+                let units: Vec<Term> =
+                    parts.clone().map(|part| call("unit", [&self.constant(&part)])).collect();
+                units.iter().rfold(call("Nil", []), |rest, unit| cat(unit, &rest))
+            }
+            Value::Formula(formula) if let Some(known) = self.formulas.get(formula) => known.clone(),
+            _ => {
+                let outer = std::mem::take(&mut self.bound);
+                let own = self.fresh(if value.as_label().is_some() { "label" } else { "constant" });
+                self.bound = outer;
+                self.facts.push_back(Shape::of_value(value).fact(&own));
+                if let Value::Formula(formula) = value {
+                    self.facts.push_back(and([
+                        is(Kind::Formula, &own),
+                        compare(Op::Eq, &call("tag", [&own]), &Term::from(self.symbols as i64)),
+                    ]));
+                    self.formulas.insert(formula.clone(), own.clone());
+                }
+                self.facts.extend(
+                    matches!(
+                        value,
+                        Value::Type(_) | Value::Function(_) | Value::Closure(_) | Value::Tactical(_)
+                    )
+                    .then(|| is(Kind::Other, &own)),
+                );
+                own
+            }
+        })
+    }
+
+    fn unknown(&mut self, shape: Shape) -> Meaning {
+        Meaning { value: self.fresh("value"), defined: self.fresh("?defined"), shape }
+    }
+
+    pub fn test(&mut self, code: &Code, slots: &Slots) -> Result<Test> {
+        self.budget.spend(4)?;
+        deep(|| {
+            Ok(match (code.as_op(), &code.args[..]) {
+                (Some(Op::Not), [inner]) => {
+                    self.test(inner, slots).map(|inner| Test { holds: not(&inner.holds), ..inner })?
+                }
+                (Some(op), [a, b]) if op.is_connective() => {
+                    let (a, b) = (self.test(a, slots)?, self.test(b, slots)?);
+                    let (goes_on, holds) = match op {
+                        Op::And => (a.holds.clone(), and([a.holds, b.holds])),
+                        Op::Or => (not(&a.holds), or([a.holds, b.holds])),
+                        Op::Implies => (a.holds.clone(), implies(&a.holds, b.holds)),
+                        _ => (Term::truth(true), Term::op(Op::Iff, [a.holds, b.holds])),
+                    };
+                    Test { holds, defined: and([a.defined, implies(&goes_on, b.defined)]) }
+                }
+                (Some(op), [a, b]) if op.is_comparison() => {
+                    let (a, b) = (self.meaning(a, slots)?, self.meaning(b, slots)?);
+                    let Test { holds, defined } = comparison(op, &a, &b);
+                    Test { holds, defined: and([a.defined, b.defined, defined]) }
+                }
+                _ => self
+                    .meaning(code, slots)
+                    .map(|meaning| Test { holds: is_true(&meaning.value), defined: meaning.defined })?,
+            })
+        })
+    }
+
+    pub fn meaning(&mut self, code: &Code, slots: &Slots) -> Result<Meaning> {
+        self.budget.spend(4)?;
+        match &code.kind {
+            CodeKind::Constant(value) => return Ok(total(self.constant(value), Shape::of_value(value))),
+            CodeKind::Slot(slot) | CodeKind::Unknown(slot) => {
+                return Ok(slots.get(slot).cloned().unwrap_or_else(|| Meaning {
+                    defined: Term::truth(false),
+                    ..total(call("Omega", []), Shape::Any)
+                }));
+            }
+            CodeKind::Exists(own, _) => {
+                let Test { holds, defined } =
+                    self.solutions(vec![&code.args[0]], *own, slots, &|_| Term::truth(true))?;
+                return Ok(Meaning {
+                    value: truth_value(&holds),
+                    defined: or([holds, defined]),
+                    shape: Shape::Truth,
+                });
+            }
+            CodeKind::Itself | CodeKind::Lambda(_) => return Ok(total(self.fresh("function"), Shape::Any)),
+            _ => {}
+        }
+        let operands = if matches!(code.kind, CodeKind::Call) { &code.args[1..] } else { &code.args[..] };
+        let args = deep(|| operands.iter().map(|arg| self.meaning(arg, slots)).collect::<Result<Vec<_>>>())?;
+        let (values, shapes): (Vec<Term>, Vec<Shape>) =
+            args.iter().map(|arg| (arg.value.clone(), arg.shape.clone())).unzip();
+        let own = match (&code.kind, code.as_builtin()) {
+            (CodeKind::Op(op), _) if op.is_connective() => return Ok(self.connective(*op, &args)),
+            (CodeKind::Op(op), _) => self.operation(*op, &args, Shape::of_operation(*op, &shapes)),
+            (CodeKind::Tuple, _) => total(tuple(&values), Shape::tuple(shapes)),
+            (CodeKind::Sequence, _) => {
+                let element = shapes.iter().fold(Shape::Nothing, |all, shape| all.join(shape));
+                total(
+                    values.iter().rfold(call("Nil", []), |rest, item| cat(&call("unit", [item]), &rest)),
+                    Shape::seq(element),
+                )
+            }
+            (_, Some((name, _))) => self.builtin(name, &args, Shape::of_builtin(name, &shapes)),
+            _ => self.application(&code.args[0], &args, slots)?,
+        };
+        Ok(Meaning { defined: and(args.into_iter().map(|arg| arg.defined).chain([own.defined])), ..own })
+    }
+
+    fn connective(&mut self, op: Op, args: &[Meaning]) -> Meaning {
+        let shape = Shape::of_operation(op, &args.iter().map(|arg| arg.shape.clone()).collect::<Vec<_>>());
+        let (first, last) = (&args[0], &args[args.len() - 1]);
+        let (name, skips_second) = match op {
+            Op::Not => ("negation", Term::truth(true)),
+            Op::And => ("conjunction", not(&is_true(&first.value))),
+            Op::Implies => ("implication", not(&is_true(&first.value))),
+            Op::Or => ("disjunction", equal(&first.value, &truth_value(&Term::truth(true)))),
+            _ => ("equivalence", Term::truth(false)),
+        };
+        let value = match shape {
+            Shape::Truth => truth_value(&Term::op(op, args.iter().map(|arg| is_true(&arg.value)))),
+            _ => Term::with(Head::Name(Sym::new(name)), args.iter().map(|arg| arg.value.clone())),
+        };
+        let fits = self.at_least(and(args.iter().map(Meaning::is_formula)));
+        Meaning {
+            value,
+            defined: and([first.defined.clone(), or([skips_second, last.defined.clone()]), fits]),
+            shape,
+        }
+    }
+
+    /// An uninterpreted function of the arguments.
+    fn function(name: &str, args: &[Meaning]) -> Term {
+        Term::with(Head::Name(Sym::new(name)), args.iter().map(|arg| arg.value.clone()))
+    }
+
+    fn operation(&mut self, op: Op, args: &[Meaning], shape: Shape) -> Meaning {
+        let numbers = and(args.iter().map(Meaning::is_number));
+        let symbolic = Self::function(&format!("build{op:?}"), args);
+        let (value, defined) = match (op, args) {
+            (Op::Eq | Op::Ne | Op::In | Op::Suffix, [a, b]) => {
+                let test = comparison(op, a, b);
+                (truth_value(&test.holds), test.defined)
+            }
+            (Op::Add, [a, b]) => {
+                let elements =
+                    |arg: &Meaning| ite(&arg.is_sequence(), arg.value.clone(), call("unit", [&arg.value]));
+                // Two types make their union, so the sum is a sequence only if one operand is surely no type.
+                let is_data = |arg: &Meaning| {
+                    or([arg.is_sequence(), arg.is_formula(), equal(&arg.value, &call("Omega", []))])
+                };
+                let joined = ite(&or([is_data(a), is_data(b)]), cat(&elements(a), &elements(b)), symbolic);
+                let both =
+                    if a.shape.is_sequence() || b.shape.is_sequence() { Term::truth(false) } else { numbers };
+                (ite(&both, num(&Term::op(op, [val(&a.value), val(&b.value)])), joined), Term::truth(true))
+            }
+            _ => {
+                let reals: Vec<Term> = args.iter().map(|arg| val(&arg.value)).collect();
+                let numeric = if op.is_comparison() {
+                    truth_value(&compare(op, &reals[0], &reals[1]))
+                } else {
+                    num(&Term::op(op, reals.clone()))
+                };
+                let divides = if op == Op::Div {
+                    implies(&numbers, not(&compare(Op::Eq, &reals[1], &Term::from(0))))
+                } else {
+                    Term::truth(true)
+                };
+                (
+                    ite(&numbers, numeric, symbolic),
+                    and([divides, self.at_least(and(args.iter().map(Meaning::is_formula)))]),
+                )
+            }
+        };
+        Meaning { value, defined, shape }
+    }
+
+    fn builtin(&mut self, name: &str, args: &[Meaning], shape: Shape) -> Meaning {
+        let (first, last, nil) = (&args[0], &args[args.len() - 1], call("Nil", []));
+        let (is_filled, length) =
+            (and([first.is_sequence(), not(&equal(&first.value, &nil))]), call("len", [&first.value]));
+        let (value, defined) = match (name, args) {
+            ("cons", _) => (cat(&call("unit", [&first.value]), &last.value), last.is_sequence()),
+            ("rcons", _) => (cat(&first.value, &call("unit", [&last.value])), first.is_sequence()),
+            ("choose", _) => (call("nth", [&first.value, &num(&Term::from(0))]), is_filled),
+            ("rest", _) => (call("rest", [&first.value]), is_filled),
+            ("empty", _) => (truth_value(&equal(&first.value, &nil)), Term::truth(true)),
+            ("len", _) => (num(&length), first.is_sequence()),
+            ("nth", _) => {
+                let within = [
+                    compare(Op::Le, &Term::from(0), &val(&last.value)),
+                    compare(Op::Lt, &val(&last.value), &length),
+                ];
+                (
+                    Self::function(name, args),
+                    and([first.is_sequence(), last.known(|shape| *shape == Shape::Int, Shape::Int)]
+                        .into_iter()
+                        .chain(within)),
+                )
+            }
+            ("unlab", _) => (Self::function(name, args), Term::truth(true)),
+            ("tmgu", _) => (
+                Self::function(name, args),
+                self.at_least(and(args
+                    .iter()
+                    .map(|arg| arg.known(|shape| *shape == Shape::Subst, Shape::Subst)))),
+            ),
+            ("lab", [label, _]) => (
+                Self::function("labelled", args),
+                and([
+                    label.known(|shape| *shape == Shape::Label, Shape::Label),
+                    self.at_least(last.is_formula()),
+                ]),
+            ),
+            ("posterm" | "replace", _) => {
+                let has_position = call("member", [&args[1].value, &call("pos", [&first.value])]);
+                (
+                    Self::function(name, args),
+                    self.at_least(and([first.is_formula(), has_position]
+                        .into_iter()
+                        .chain(args.get(2).map(Meaning::is_formula)))),
+                )
+            }
+            ("holds", _) => (truth_value(&self.fresh("?holds")), self.fresh("?defined")),
+            _ => {
+                let value = match name {
+                    "labp" => truth_value(&Self::function(name, args)),
+                    "closed" | "conditional" => truth_value(&Self::function(&format!("?{name}"), args)),
+                    "seq" => self.fresh("type"),
+                    _ => Self::function(name, args),
+                };
+                (
+                    value,
+                    self.at_least(and(args
+                        .iter()
+                        .map(|arg| if name == "seq" { Term::truth(false) } else { arg.is_formula() }))),
+                )
+            }
+        };
+        Meaning { value, defined, shape }
+    }
+
+    fn application(&mut self, function: &Code, args: &[Meaning], slots: &Slots) -> Result<Meaning> {
+        let packed = || match args {
+            [only] => total(only.value.clone(), only.shape.clone()),
+            _ => total(
+                tuple(&args.iter().map(|arg| arg.value.clone()).collect::<Vec<_>>()),
+                Shape::tuple(args.iter().map(|arg| arg.shape.clone()).collect()),
+            ),
+        };
+        match (constant_type(function), args) {
+            (Some(Value::Closure(closure)), _) => return self.expansion(&closure, args),
+            (Some(Value::Function(_)), _) | (_, []) => return Ok(self.unknown(Shape::Any)),
+            (Some(kind), [only])
+                if Shape::of_type(&kind) == Shape::Position
+                    && matches!(&kind, Value::Type(kind) if matches!(**kind, Type::Base(_))) =>
+            {
+                let value = ite(
+                    &only.is_formula(),
+                    call("pos", [&only.value]),
+                    truth_value(&is(Kind::Position, &only.value)),
+                );
+                return Ok(total(
+                    value,
+                    if only.shape.is_formula() { Shape::seq(Shape::Position) } else { Shape::Any },
+                ));
+            }
+            (Some(kind), _) => {
+                return self.has_type(&kind, &packed()).map(|test| Meaning {
+                    value: truth_value(&test.holds),
+                    defined: test.defined,
+                    shape: Shape::Truth,
+                });
+            }
+            _ => {}
+        }
+        let function = self.meaning(function, slots)?;
+        let own = match (&function.shape, args) {
+            (Shape::Subst, [arg]) => Meaning {
+                value: call("put", [&function.value, &arg.value]),
+                defined: is(Kind::Subst, &function.value),
+                shape: arg.shape.substituted(),
+            },
+            (Shape::Tactic, [_]) => self.unknown(Shape::Results),
+            _ => self.unknown(Shape::Any),
+        };
+        Ok(Meaning { defined: and([function.defined, own.defined]), ..own })
+    }
+
+    fn expansion(&mut self, closure: &Closure, args: &[Meaning]) -> Result<Meaning> {
+        if self.calls == DEEPEST_CALLS || args.len() != closure.lambda.parameters.len() {
+            return Ok(self.unknown(Shape::Any));
+        }
+        let mut slots: Slots = closure
+            .lambda
+            .parameters
+            .iter()
+            .zip(args)
+            .map(|(&slot, arg)| (slot, total(arg.value.clone(), arg.shape.clone())))
+            .collect();
+        for (&slot, value) in closure.lambda.captures.iter().zip(closure.captured.iter()) {
+            slots.extend(
+                value.as_ref().map(|value| (slot, total(self.constant(value), Shape::of_value(value)))),
+            );
+        }
+        self.calls += 1;
+        self.meaning(&closure.lambda.body, &slots).inspect(|_| self.calls -= 1)
+    }
+
+    pub fn has_type(&mut self, kind: &Value, subject: &Meaning) -> Result<Test> {
+        let (value, sure) = (&subject.value, |holds| Ok(Test { holds, defined: Term::truth(true) }));
+        let parts = |tests: Vec<Test>, join: fn(Vec<Term>) -> Term, guard: Term| {
+            let (holds, defined): (Vec<Term>, Vec<Term>) =
+                tests.into_iter().map(|test| (test.holds, test.defined)).unzip();
+            (and([guard.clone(), join(holds)]), implies(&guard, and(defined)))
+        };
+        self.budget.spend(4)?;
+        let (holds, defined) = match kind {
+            Value::Closure(closure) => {
+                return self
+                    .expansion(closure, std::slice::from_ref(subject))
+                    .map(|meaning| Test { holds: is_true(&meaning.value), defined: meaning.defined });
+            }
+            Value::Tuple(kinds) => {
+                let (values, is_tuple) = items(value, kinds.values.len());
+                let tests = kinds.values.iter().zip(values).enumerate().map(|(index, (kind, part))| {
+                    deep(|| self.has_type(kind, &total(part, subject.shape.item(index))))
+                });
+                parts(tests.collect::<Result<_>>()?, and, is_tuple)
+            }
+            Value::Type(shape) => match &**shape {
+                Type::Base(Sort::Subst) => return sure(is(Kind::Subst, value)),
+                Type::Base(Sort::Tactical) => {
+                    return sure(and([
+                        is(Kind::Other, value),
+                        Self::function("?tactical", std::slice::from_ref(subject)),
+                    ]));
+                }
+                Type::Base(_) if subject.shape.join(&Shape::of_type(kind)) == Shape::of_type(kind) => {
+                    return sure(Term::truth(true));
+                }
+                Type::Base(_) => return sure(Shape::of_type(kind).fact(value)),
+                Type::Union(kinds, _) => parts(
+                    kinds.iter().map(|kind| deep(|| self.has_type(kind, subject))).collect::<Result<_>>()?,
+                    or,
+                    Term::truth(true),
+                ),
+                Type::Seq(element, _) => {
+                    let (variable, test) = self.under_quantifier(|own, variable| {
+                        deep(|| own.has_type(&element[0], &total(variable.clone(), subject.shape.element())))
+                    })?;
+                    let each = |formula| {
+                        quantified(
+                            Op::Forall,
+                            &variable,
+                            &implies(&call("member", [&variable, value]), formula),
+                        )
+                    };
+                    (and([subject.is_sequence(), each(test.holds)]), each(test.defined))
+                }
+            },
+            _ => (self.fresh("?type"), self.fresh("?defined")),
+        };
+        // A test may end early, before a part whose own test would be an error.
+        Ok(Test { holds, defined: self.at_least(defined) })
+    }
+
+    fn under_quantifier(
+        &mut self,
+        body: impl FnOnce(&mut Self, &Term) -> Result<Test>,
+    ) -> Result<(Term, Test)> {
+        let variable = Term::var(Sym::new(&format!("v{}", self.bound.len() + 1)));
+        self.bound.push(variable.clone());
+        let test = body(self, &variable)?;
+        self.bound.pop();
+        Ok((variable, test))
+    }
+
+    /// Follows the machine's search. `holds` says that there is a solution, of which `found` holds;
+    /// `defined` says that no candidate is an error, which is known only of a search that has failed.
+    pub fn solutions(
+        &mut self,
+        mut goals: Vec<&Code>,
+        mut open: Unknowns,
+        slots: &Slots,
+        found: &dyn Fn(&Slots) -> Term,
+    ) -> Result<Test> {
+        self.budget.spend(16)?;
+        let Some(index) = goals.iter().position(|goal| is_ready(goal, open)) else {
+            return if goals.is_empty() {
+                Ok(Test { holds: found(slots), defined: Term::truth(true) })
+            } else {
+                self.enumerated(goals, open, slots, found)
+            };
+        };
+        let (goal, mut slots) = (goals.remove(index), slots.clone());
+        let step = match (goal.as_op(), &goal.args[..]) {
+            _ if goal.unknowns & open == 0 => Some(self.test(goal, &slots)?),
+            (Some(Op::And), [a, b]) => {
+                return deep(|| {
+                    self.solutions([&goals[..index], &[a, b], &goals[index..]].concat(), open, &slots, found)
+                });
+            }
+            (Some(Op::Or), [a, b]) => {
+                let [a, b] = [a, b].map(|side| {
+                    deep(|| {
+                        self.solutions(
+                            [&goals[..index], &[side], &goals[index..]].concat(),
+                            open,
+                            &slots,
+                            found,
+                        )
+                    })
+                });
+                let (a, b) = (a?, b?);
+                return Ok(Test { holds: or([a.holds, b.holds]), defined: and([a.defined, b.defined]) });
+            }
+            (Some(Op::Eq), [a, b]) => {
+                let (pattern, known) = if b.unknowns & open == 0 { (a, b) } else { (b, a) };
+                let known = self.meaning(known, &slots)?;
+                self.fit(pattern, &known, &mut open, &mut slots)?
+                    .map(|test| Test { defined: and([known.defined, test.defined]), ..test })
+            }
+            (Some(_), [pattern, sequence]) => {
+                let sequence = self.meaning(sequence, &slots)?;
+                let (variable, inner) = self.under_quantifier(|own, variable| {
+                    let fits = own.fit(
+                        pattern,
+                        &total(variable.clone(), sequence.shape.element()),
+                        &mut open,
+                        &mut slots,
+                    )?;
+                    own.after(fits, goals, open, &slots, found)
+                })?;
+                let test = for_some(&variable, &call("member", [&variable, &sequence.value]), inner);
+                let can_start = and([sequence.defined.clone(), sequence.is_sequence()]);
+                return Ok(Test {
+                    holds: and([can_start.clone(), test.holds]),
+                    defined: and([can_start, test.defined]),
+                });
+            }
+            (_, args) => self.fit(
+                &args[args.len() - 1],
+                &total(call("Nil", []), Shape::seq(Shape::Nothing)),
+                &mut open,
+                &mut slots,
+            )?,
+        };
+        self.after(step, goals, open, &slots, found)
+    }
+
+    /// A step of the search and then the rest; `None` is a step that is not modelled.
+    fn after(
+        &mut self,
+        step: Option<Test>,
+        goals: Vec<&Code>,
+        open: Unknowns,
+        slots: &Slots,
+        found: &dyn Fn(&Slots) -> Term,
+    ) -> Result<Test> {
+        let Some(step) = step else {
+            return Ok(Test { holds: self.fresh("?found"), defined: self.fresh("?defined") });
+        };
+        let rest = deep(|| self.solutions(goals, open, slots, found))?;
+        Ok(Test {
+            holds: and([step.is(true), rest.holds]),
+            defined: and([step.defined, implies(&step.holds, rest.defined)]),
+        })
+    }
+
+    /// A variable that only its type and bounds give values.
+    fn enumerated(
+        &mut self,
+        mut goals: Vec<&Code>,
+        open: Unknowns,
+        slots: &Slots,
+        found: &dyn Fn(&Slots) -> Term,
+    ) -> Result<Test> {
+        let slot_of = |code: &Code| {
+            if let CodeKind::Unknown(slot) = code.kind {
+                Some((slot, code.unknowns)).filter(|entry| entry.1 & open != 0)
+            } else {
+                None
+            }
+        };
+        let is_order = |goal: &Code| matches!(goal.as_op(), Some(Op::Lt | Op::Le | Op::Gt | Op::Ge));
+        let typed = goals.iter().find_map(|goal| match (&goal.kind, &goal.args[..]) {
+            (CodeKind::Call, [kind, variable]) => {
+                Some((slot_of(variable)?, Shape::of_type(&constant_type(kind)?)))
+                    .filter(|entry| entry.1 != Shape::Position)
+            }
+            _ => None,
+        });
+        let compared = || {
+            goals
+                .iter()
+                .filter(|goal| is_order(goal))
+                .flat_map(|goal| goal.args.iter())
+                .find_map(slot_of)
+                .map(|entry| (entry, Shape::Rational))
+        };
+        let Some(((slot, bit), shape)) = typed.or_else(compared) else {
+            return self.after(None, goals, open, slots, found);
+        };
+        // The machine tries only candidates within the bounds, so those are tested first.
+        goals.sort_by_key(|goal| !(is_order(goal) && goal.args.iter().any(|side| slot_of(side).is_some())));
+        let (variable, inner) = self.under_quantifier(|own, variable| {
+            own.solutions(
+                goals,
+                open & !bit,
+                &slots.update(slot, total(variable.clone(), shape.clone())),
+                found,
+            )
+        })?;
+        Ok(for_some(&variable, &shape.fact(&variable), inner))
+    }
+
+    fn fit(
+        &mut self,
+        pattern: &Code,
+        subject: &Meaning,
+        open: &mut Unknowns,
+        slots: &mut Slots,
+    ) -> Result<Option<Test>> {
+        let (value, shape) = (&subject.value, &subject.shape);
+        let (mut test, patterns, parts): (Term, &[Code], Vec<Meaning>) =
+            match (&pattern.kind, pattern.as_builtin()) {
+                _ if pattern.unknowns & *open == 0 => {
+                    return self
+                        .meaning(pattern, slots)
+                        .map(|own| Some(Test { holds: equal(&own.value, value), defined: own.defined }));
+                }
+                (CodeKind::Unknown(slot), _) => {
+                    slots.insert(*slot, total(value.clone(), shape.clone()));
+                    *open &= !pattern.unknowns;
+                    (Term::truth(true), &[], Vec::new())
+                }
+                (CodeKind::Tuple, _) => {
+                    let (values, is_tuple) = items(value, pattern.args.len());
+                    (
+                        is_tuple,
+                        &pattern.args,
+                        values
+                            .into_iter()
+                            .enumerate()
+                            .map(|(index, part)| total(part, shape.item(index)))
+                            .collect(),
+                    )
+                }
+                (_, Some(("cons", args))) => {
+                    let parts = vec![
+                        total(call("nth", [value, &num(&Term::from(0))]), shape.element()),
+                        total(call("rest", [value]), Shape::seq(shape.element())),
+                    ];
+                    (and([subject.is_sequence(), not(&equal(value, &call("Nil", [])))]), args, parts)
+                }
+                _ => return Ok(None),
+            };
+        let mut defined = Term::truth(true);
+        for (pattern, part) in patterns.iter().zip(&parts) {
+            let Some(own) = deep(|| self.fit(pattern, part, open, slots))? else { return Ok(None) };
+            (defined, test) = (and([defined, implies(&test, own.defined)]), and([test, own.holds]));
+        }
+        Ok(Some(Test { holds: test, defined }))
+    }
+}
+
+fn for_some(variable: &Term, guard: &Term, inner: Test) -> Test {
+    Test {
+        holds: quantified(Op::Exists, variable, &and([guard.clone(), inner.holds])),
+        defined: quantified(Op::Forall, variable, &implies(guard, inner.defined)),
+    }
+}
+
+fn comparison(op: Op, a: &Meaning, b: &Meaning) -> Test {
+    let (reals, numbers) =
+        (|op| compare(op, &val(&a.value), &val(&b.value)), a.shape.is_number() && b.shape.is_number());
+    let same = if numbers { reals(Op::Eq) } else { equal(&a.value, &b.value) };
+    let (holds, defined) = match op {
+        Op::Eq => (same, Term::truth(true)),
+        Op::Ne => (not(&same), Term::truth(true)),
+        Op::In => (call("member", [&a.value, &b.value]), b.is_sequence()),
+        Op::Suffix => {
+            let start = Term::var(Sym::new("start"));
+            (
+                and([
+                    a.is_sequence(),
+                    quantified(Op::Exists, &start, &equal(&call("cat", [&start, &a.value]), &b.value)),
+                ]),
+                b.is_sequence(),
+            )
+        }
+        _ => (reals(op), and([a.is_number(), b.is_number()])),
+    };
+    Test { holds, defined }
+}
