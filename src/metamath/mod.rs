@@ -14,6 +14,7 @@ mod scanner;
 pub(crate) mod schema;
 pub(crate) mod strings;
 pub(crate) mod theory;
+pub(crate) mod usage;
 mod verify;
 pub(crate) mod write_mm;
 pub(crate) mod write_smm;

@@ -105,8 +105,9 @@ impl Fit {
         }
     }
 
-    pub fn is_open(&self, slot: usize) -> bool {
-        self.slots[slot].is_none()
+    /// For unifying two terms of which neither is a schema's.
+    pub fn empty() -> Fit {
+        Fit { slots: SmallVec::new(), outer: Vec::new() }
     }
 
     /// The value of each variable; one that has none gets a new work variable, numbered from `next` on.

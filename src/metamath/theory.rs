@@ -8,6 +8,7 @@ use super::checker::{AssertionId, Frame, Symbol, Token, Variable};
 use super::database::SymbolKind;
 use super::grammar::{Grammar, Input, Unparsed};
 use super::schema::Schema;
+use super::usage::Usage;
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
 use crate::term::index::Index;
@@ -16,7 +17,6 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 /// What is worked out about a loaded database, once and on demand.
 pub(crate) struct Analysis {
@@ -26,7 +26,7 @@ pub(crate) struct Analysis {
     /// For each type, the leaves of a schema's first variables.
     slots: FxHashMap<Symbol, Vec<Term>>,
     schemas: Vec<OnceLock<Option<Box<Schema>>>>,
-    popularity: OnceLock<Vec<u32>>,
+    usage: OnceLock<Usage>,
     conclusions: OnceLock<Index<AssertionId>>,
 }
 
@@ -74,7 +74,7 @@ impl Theory {
         let analyse = |grammar: Grammar| Analysis {
             slots: grammar.types.iter().map(slots).collect(),
             grammar,
-            popularity: OnceLock::new(),
+            usage: OnceLock::new(),
             leaves: (database.symbols.iter())
                 .map(|entry| {
                     if entry.kind == SymbolKind::Constant {
@@ -241,11 +241,11 @@ impl Theory {
         }
     }
 
-    /// The syntax axioms that may be used and that join two phrases of this type.
-    pub fn binary_constructors(&self, typecode: Sym) -> Vec<Head> {
+    /// The syntax axioms that may be used and that join `arity` phrases of this type.
+    pub fn connectives(&self, typecode: Sym, arity: usize) -> Vec<Head> {
         let joins = |constructor: &&super::grammar::Constructor| {
             let variables = &self.frame(constructor.id).variables;
-            variables.len() == 2
+            variables.len() == arity
                 && variables.iter().all(|variable| self.name(variable.typecode) == typecode)
                 && self.may_cite(constructor.id)
         };
@@ -325,29 +325,12 @@ impl Theory {
         Ok(found)
     }
 
-    /// For each loaded assertion, how many proofs cite it.
-    pub fn popularity(&self, budget: &Budget) -> Result<&[u32]> {
-        let (cell, database) = (&self.analysis().popularity, &self.library.database);
+    pub fn usage(&self, budget: &Budget) -> Result<&Usage> {
+        let cell = &self.analysis().usage;
         if let Some(known) = cell.get() {
             return Ok(known);
         }
-        let counts: Vec<AtomicU32> = database.assertions.iter().map(|_| AtomicU32::new(0)).collect();
-        budget.allowance.in_parallel(|| {
-            (0..database.next_id().0).into_par_iter().for_each(|id| {
-                super::decode::cited_labels(database, AssertionId(id)).for_each(|cited| {
-                    counts[cited.0 as usize].fetch_add(1, Ordering::Relaxed);
-                });
-            });
-        })?;
-        Ok(cell.get_or_init(|| counts.into_iter().map(AtomicU32::into_inner).collect()))
-    }
-
-    /// Whether the library asks that an assertion not be used in new proofs.
-    pub fn is_discouraged(&self, id: AssertionId) -> bool {
-        let comment = self.library.database.text(self.library.get(id).comment);
-        comment.match_indices("(New").any(|(at, _)| {
-            comment[at..].split_whitespace().take(4).eq(["(New", "usage", "is", "discouraged.)"])
-        })
+        Usage::of(&self.library.database, budget).map(|usage| cell.get_or_init(|| usage))
     }
 
     /// The loaded assertions, filed under their conclusions.

@@ -1,5 +1,6 @@
 //! The tactics that are written in Rust, and the functions by which programs make them.
 
+use super::auto::Options;
 use super::congruence;
 use super::rules::term_rules;
 use super::{World, plain};
@@ -27,6 +28,7 @@ pub(crate) enum Action {
     Innermost(Arc<crate::rewrite::stepper::System>),
     Assumption,
     Apply(Use),
+    Auto(Options),
     Rewrite {
         labels: Vec<String>,
         times: Option<usize>,
@@ -50,6 +52,13 @@ pub(crate) enum Given {
     Written(String),
     /// A part of a Metamath goal, from a program's variable.
     Formula(Term),
+}
+
+impl Use {
+    /// `apply(NAME)` with this match, counted from 1.
+    pub fn of(name: crate::term::Sym, choice: usize) -> Use {
+        Use { name: name.to_string(), values: Vec::new(), choice: (choice > 1).then_some(choice) }
+    }
 }
 
 impl std::fmt::Display for Given {
@@ -176,9 +185,16 @@ pub(crate) fn tactic_library() -> Vec<(&'static str, Value)> {
         combinator("alternate", 2..=2, Action::Alternate),
         ("apply", Function::value("apply", any(), apply)),
         ("rewrite", Function::value("rewrite", any(), rewrite)),
+        (
+            "auto()",
+            Function::value("auto", 0..=usize::MAX, |call| {
+                Ok(Action::Auto(Options::read(call)?).named("auto"))
+            }),
+        ),
         ("innermost", Function::value("innermost", 1..=1, innermost)),
     ];
     let simple = [
+        ("auto", Action::Auto(Options::default())),
         ("skip", Action::Skip),
         ("simp", Action::Simp),
         ("cases", Action::Cases),

@@ -5,7 +5,7 @@ use super::case_checker::{self, CaseStep, Entry, Status, Verdict};
 use super::hint::Hint;
 use super::prover::Prover;
 use super::trace::Trace;
-use super::{Logic, Setting, World, budge_goals, metamath_qed};
+use super::{Findings, Logic, Setting, World, budge_goals, metamath_qed};
 use crate::metamath::AssertionId;
 use crate::metamath::grammar::Unparsed;
 use crate::metamath::schema::instance;
@@ -162,9 +162,18 @@ impl Attempt {
     }
 
     /// Applies a tactic to the first goal, and gives what there is to say besides the new goals.
-    pub fn by(&mut self, world: &World, tactic: &Tactic, budget: &Budget) -> Result<Vec<String>> {
+    pub fn by(
+        &mut self,
+        world: &World,
+        tactic: &Tactic,
+        findings: &mut Findings,
+        budget: &Budget,
+    ) -> Result<Vec<String>> {
         let (goal, mut prover) = (self.first()?, self.prover(world, budget));
-        let Some(results) = prover.apply(tactic, goal)? else {
+        prover.findings = std::mem::take(findings);
+        let outcome = prover.apply(tactic, goal)?;
+        *findings = std::mem::take(&mut prover.findings);
+        let Some(results) = outcome else {
             let error = Error::new(format!("`{}` does not apply to the goal (omega)", tactic.name));
             return Err(error.notes_from(
                 prover.refusal.iter().flat_map(|why| [&[why.message().to_owned()], why.notes()].concat()),

@@ -304,7 +304,7 @@ impl Prover<'_> {
         let theory = &self.setting()?.theory;
         let mut ranked = Vec::new();
         for relation in
-            theory.type_of(term).map(|typecode| theory.binary_constructors(typecode)).unwrap_or_default()
+            theory.type_of(term).map(|typecode| theory.connectives(typecode, 2)).unwrap_or_default()
         {
             ranked.push((equivalence_rank(theory, &relation, self.budget)?, relation));
         }
@@ -407,7 +407,8 @@ impl Prover<'_> {
             .map(|id| (theory.frame(id).essentials().count(), id))
             .collect();
         candidates.retain(|(count, _)| (facts.len()..=facts.len() + SPARE_HYPOTHESES).contains(count));
-        candidates.sort_by_key(|&(count, id)| (count, theory.is_discouraged(id), id));
+        let usage = theory.usage(self.budget)?;
+        candidates.sort_by_key(|&(count, id)| (count, usage.is_set_aside(theory, id), id));
         for (_, id) in candidates {
             self.budget.spend(16)?;
             let Ok(schema) = theory.schema(id) else { continue };

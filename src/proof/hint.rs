@@ -90,7 +90,8 @@ impl Prover<'_> {
     /// Candidates from the index, scored by how much of the goal they spell out and how often they are used.
     fn promising(&self, setting: &Setting, goal: &Term) -> Result<Vec<(f64, AssertionId)>> {
         let (theory, weight) = (&setting.theory, if goal.as_work().is_some() { 0.0 } else { 1.5 });
-        let popularity = theory.popularity(self.budget)?;
+        let usage = theory.usage(self.budget)?;
+        let popularity = usage.popularity(theory);
         let promise = |id: AssertionId| {
             let constants =
                 theory.frame(id).conclusion.iter().filter(|token| token.as_constant().is_some()).count();
@@ -101,7 +102,11 @@ impl Prover<'_> {
         };
         let mut candidates: Vec<_> = theory.candidates(goal, self.budget)?.into_iter().map(promise).collect();
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Ok(candidates.into_iter().filter(|&(_, id)| !theory.is_discouraged(id)).take(MOST_TRIED).collect())
+        Ok(candidates
+            .into_iter()
+            .filter(|&(_, id)| !usage.is_set_aside(theory, id))
+            .take(MOST_TRIED)
+            .collect())
     }
 
     fn plain_hints(&self, goal: &Term) -> Result<Vec<Hint>> {

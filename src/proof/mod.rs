@@ -5,6 +5,7 @@
 
 mod actions;
 mod attempt;
+mod auto;
 mod board;
 mod budge_goals;
 pub(crate) mod case_checker;
@@ -21,6 +22,7 @@ mod trace;
 
 pub(crate) use actions::{Action, tactic_library};
 pub(crate) use attempt::{Attempt, Conclusion};
+pub(crate) use auto::Findings;
 pub(crate) use metamath_goals::forward_step;
 pub(crate) use prover::Evaluator;
 pub(crate) use rules::{Declared, case_rule_value, term_rule_value, term_rules};

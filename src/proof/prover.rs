@@ -1,6 +1,7 @@
 //! Runs tactics on a board.
 
 use super::actions::Action;
+use super::auto::Findings;
 use super::board::{Board, GoalId, Inference};
 use super::trace::{Note, Trace};
 use super::{Attempt, Logic, Setting, World};
@@ -30,12 +31,13 @@ pub(super) struct Prover<'a> {
     pub explains: bool,
     /// Things to tell the user besides the goals.
     pub remarks: Vec<String>,
-    depth: usize,
+    pub findings: Findings,
+    pub depth: usize,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(world: &'a World, logic: Logic, board: Board, budget: &'a Budget) -> Self {
-        let (trace, remarks) = Default::default();
+        let (trace, remarks, findings) = Default::default();
         Prover {
             world,
             budget,
@@ -46,6 +48,7 @@ impl<'a> Prover<'a> {
             refusal: None,
             explains: true,
             remarks,
+            findings,
             depth: 0,
         }
     }
@@ -166,6 +169,7 @@ impl<'a> Prover<'a> {
             Action::Decide => self.decide(goal),
             Action::Cases => Ok(self.disjuncts(goal)),
             Action::Innermost(system) => self.normalize(goal, system, crate::rewrite::Strategy::Innermost),
+            Action::Auto(options) => self.auto(goal, options),
             Action::Assumption => self.assumption(goal),
             Action::Apply(usage) => match self.logic {
                 Logic::Plain => self.refuse(|_| {

@@ -1,13 +1,13 @@
 //! Commands that work on the open goal.
 
 use super::{Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number};
-use crate::proof::{Attempt, Conclusion, World};
+use crate::proof::{Attempt, Conclusion, Findings, World};
 use crate::source::wording::{brief, count, join};
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::Value;
 use crate::term::Sym;
 use crate::term::expr::{Expr, Kind};
-use crate::term::syntax::{Rule, parts, unquote};
+use crate::term::syntax::{Rule, enquote, parts, unquote};
 use std::sync::Arc;
 
 /// Hints shown unless more are asked for.
@@ -212,9 +212,16 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let advice = matches!(value, Value::Seq(_))
         .then(|| "a system of rules is applied by its tactical: `TRS(…)`, `FRS(…)` or `SRS(…)`".to_owned());
     let tactic = value.as_tactic().map_err(|error| error.notes_from(advice).at(&expr.span))?;
+    let mut findings = Findings::replaying(
+        pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str())),
+    );
     let remarks = context
-        .change_attempt(|attempt, world, budget| attempt.by(world, tactic, budget))
+        .change_attempt(|attempt, world, budget| attempt.by(world, tactic, &mut findings, budget))
         .map_err(|error| error.at(&expr.span))?;
+    if !findings.made.is_empty() {
+        let found = join(findings.made.iter().map(|steps| enquote(steps)), " ");
+        context.replay = Some(format!("by {} found {found}", expr.span.text().trim()));
+    }
     context.say_all(remarks);
     context.say_goals();
     Ok(())

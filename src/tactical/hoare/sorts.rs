@@ -316,11 +316,7 @@ impl Shapes {
             (_, Some((name, _))) => Shape::of_builtin(name, &args[1..]),
             (CodeKind::Call, _) => match (&args[..], constant_type(&code.args[0])) {
                 ([_, formula], Some(kind)) if Shape::of_type(&kind) == Shape::Position => {
-                    if formula.is_formula() {
-                        Shape::seq(Shape::Position)
-                    } else {
-                        Shape::Any
-                    }
+                    if formula.is_formula() { Shape::seq(Shape::Position) } else { Shape::Any }
                 }
                 (_, Some(Value::Type(_) | Value::Tuple(_))) => Shape::Truth,
                 ([Shape::Subst, value], _) => value.substituted(),

@@ -1,0 +1,224 @@
+//! Fits the weights of the signs to stored proofs.
+//!
+//! Each proof is walked backwards as the search would meet it. The rule that it took is a right choice;
+//! the first subgoal of a wrong one is a dead end. The weights maximise the likelihood of the right choices.
+
+use super::advisor::Advisor;
+use super::experience::Situation;
+use super::problem::{Fact, Problem};
+use super::rules::Origin;
+use super::search::canonical;
+use super::signs::{ALL, Openness, Sign, Signs, WEIGHTS};
+use crate::metamath::schema::{Fit, instance};
+use crate::metamath::theory::{Matching, Theory};
+use crate::metamath::usage::WorkedProof;
+use crate::metamath::{AssertionId, Dialect, Library};
+use crate::source::{Budget, Limits, file};
+use crate::term::unify::Store;
+use crate::term::{Contains, Term};
+
+const THEOREMS: usize = 700;
+const LONGEST_PROOF: usize = 40;
+
+/// The options on one goal, each marked right or wrong.
+struct Choice {
+    openness: Openness,
+    options: Vec<(Signs, bool)>,
+}
+
+struct Walk<'a> {
+    advisor: &'a Advisor<'a>,
+    proof: &'a WorkedProof,
+    /// The theorem's variables by name, and its dummies as work variables that no goal has.
+    variables: Vec<Term>,
+    random: fastrand::Rng,
+    choices: Vec<Choice>,
+    visits: usize,
+}
+
+impl Walk<'_> {
+    fn truth(&self, step: usize) -> Term {
+        instance(&self.proof.steps[step].statement, &self.variables)
+    }
+
+    /// Follows the stored proof of `step` from `goal`, and gives the instance of the goal that it proves.
+    fn follow(&mut self, goal: &Term, step: usize, situation: Situation) -> Option<Term> {
+        let (advisor, worked, (goal, next_work)) = (self.advisor, &self.proof.steps[step], canonical(goal));
+        let (problem, rules) = (advisor.problem, &advisor.rules.all);
+        self.visits += 1;
+        (self.visits < 3 * LONGEST_PROOF).then_some(())?;
+        let taken = rules.iter().position(|rule| match rule.origin {
+            Origin::Assertion(id) => worked.cited == Some(id),
+            _ => worked.cited.is_none() && rule.schema.conclusion == self.truth(step),
+        })?;
+        self.note(&goal, next_work, &situation, step, taken as u32);
+        let applied = rules[taken].apply(problem, &goal, next_work)?;
+        let (mut statement, mut next_work, mut sibling) = (applied.statement, applied.next_work, None);
+        let mut open: Vec<(usize, Term)> = applied.hypotheses.into_iter().enumerate().collect();
+        while !open.is_empty() {
+            let order = advisor.order(open.iter().map(|(place, term)| (*place, term)));
+            let takes_second = order.len() > 1
+                && order[0].0 > -50.0
+                && self.random.f32() < 0.5 * (order[0].0 - order[1].0).exp();
+            let place = order[usize::from(takes_second)].1;
+            let (_, hypothesis) = open.remove(open.iter().position(|entry| entry.0 == place)?);
+            let inner =
+                Situation { role: worked.cited.map(|id| (id, place)), outer_role: situation.role, sibling };
+            let answer = self.follow(&hypothesis, worked.premises[place], inner)?;
+            let schema = Fact::generalised(&answer);
+            let mut fit = Fit::new(&schema);
+            fit.fit(&schema.conclusion, &hypothesis).then_some(())?;
+            fit.finish(&schema, &mut next_work);
+            open.iter_mut().for_each(|entry| entry.1 = fit.resolve(&entry.1));
+            statement = fit.resolve(&statement);
+            sibling =
+                self.proof.steps[worked.premises[place]].cited.map(|id| problem.theory.library.get(id).label);
+        }
+        Some(statement)
+    }
+
+    fn note(&mut self, goal: &Term, next_work: u32, situation: &Situation, step: usize, taken: u32) {
+        let (advisor, worked, truth) = (self.advisor, &self.proof.steps[step], self.truth(step));
+        let (openness, judged) =
+            (advisor.openness(goal), advisor.judge(goal, next_work, situation, Some(taken)));
+        let is_right = |at: u32| {
+            let rule = &advisor.rules.all[at as usize];
+            let (mut fit, hypotheses) = (Fit::new(&rule.schema), &rule.schema.hypotheses);
+            fit.fit(&rule.schema.conclusion, &truth)
+                && (hypotheses.is_empty()
+                    || rule.id() == worked.cited
+                        && hypotheses
+                            .iter()
+                            .zip(&worked.premises)
+                            .all(|(own, &premise)| fit.fit(own, &self.truth(premise))))
+        };
+        let marks: Vec<bool> = judged.iter().map(|entry| is_right(entry.rule)).collect();
+        let gumbel = |random: &mut fastrand::Rng| -(-random.f32().max(1e-9).ln()).ln();
+        let wrong = judged.iter().zip(&marks).filter(|(entry, right)| {
+            !**right && !advisor.rules.all[entry.rule as usize].schema.hypotheses.is_empty()
+        });
+        let wrong = wrong
+            .map(|(entry, _)| (0.7 * entry.signs.score(openness) + gumbel(&mut self.random), entry.rule));
+        if let Some((_, rule)) = wrong.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            self.stray(goal, next_work, situation, rule, 2);
+        }
+        let mut options: Vec<(Signs, bool)> =
+            judged.into_iter().map(|entry| entry.signs).zip(marks).collect();
+        options.push((advisor.dead_end_signs(goal), false));
+        self.choices.extend(options.iter().any(|option| option.1).then_some(Choice { openness, options }));
+    }
+
+    /// Notes the first subgoal of a wrong rule as a dead end, unless the stored proof has an instance of it.
+    fn stray(
+        &mut self,
+        goal: &Term,
+        next_work: u32,
+        situation: &Situation,
+        rule: u32,
+        depth: usize,
+    ) -> Option<()> {
+        let (advisor, rule) = (self.advisor, &self.advisor.rules.all[rule as usize]);
+        let hypotheses = rule.apply(advisor.problem, goal, next_work)?.hypotheses;
+        let is_met = |hypothesis: &Term| {
+            (0..self.proof.steps.len()).any(|step| Fit::empty().fit(&self.truth(step), hypothesis))
+        };
+        let place = advisor
+            .order(hypotheses.iter().enumerate())
+            .into_iter()
+            .map(|entry| entry.1)
+            .find(|&place| hypotheses[place].contains(Contains::WORK) || !is_met(&hypotheses[place]))?;
+        (!is_met(&hypotheses[place])).then_some(())?;
+        let (goal, next_work) = canonical(&hypotheses[place]);
+        let situation =
+            Situation { role: rule.id().map(|id| (id, place)), outer_role: situation.role, sibling: None };
+        let (openness, judged) = (advisor.openness(&goal), advisor.judge(&goal, next_work, &situation, None));
+        let closes = |at: u32| advisor.rules.all[at as usize].schema.hypotheses.is_empty();
+        (openness == Openness::Open || !judged.iter().any(|entry| closes(entry.rule))).then_some(())?;
+        let best = judged
+            .iter()
+            .max_by(|a, b| a.signs.score(openness).total_cmp(&b.signs.score(openness)))
+            .map(|entry| entry.rule);
+        let options = judged
+            .into_iter()
+            .map(|entry| (entry.signs, false))
+            .chain([(advisor.dead_end_signs(&goal), true)]);
+        self.choices.push(Choice { openness, options: options.collect() });
+        self.stray(&goal, next_work, &situation, best.filter(|_| depth > 1)?, depth - 1)
+    }
+}
+
+fn choices_in(theory: &Theory, id: AssertionId, budget: &Budget) -> Option<Vec<Choice>> {
+    let proof = theory.worked_proof(id, 3000).filter(|proof| proof.steps.len() <= LONGEST_PROOF)?;
+    let mut variables = proof.theorem.fresh_variables(&mut (1 << 20));
+    let own = theory.frame(id).variables.len();
+    variables[..own].clone_from_slice(&proof.theorem.named_variables()[..own]);
+    let labels = theory.frame(id).essentials().map(|essential| essential.1);
+    let givens = labels
+        .zip(proof.theorem.hypotheses.iter().map(|hypothesis| instance(hypothesis, &variables)))
+        .collect();
+    let problem = Problem::new(theory, instance(&proof.theorem.conclusion, &variables), givens);
+    let advisor = Advisor::new(&problem, theory.usage(budget).ok()?);
+    let random = fastrand::Rng::with_seed(id.0.into());
+    let mut walk =
+        Walk { advisor: &advisor, proof: &proof, variables, random, choices: Vec::new(), visits: 0 };
+    walk.follow(&problem.goal, proof.steps.len() - 1, Situation::default());
+    Some(walk.choices)
+}
+
+/// The negative log likelihood of a right option, and its gradient.
+fn loss(choice: &Choice, weights: &[f32; ALL.len()]) -> (f32, Signs) {
+    let scores: Vec<f32> = choice.options.iter().map(|option| option.0.weighed(weights)).collect();
+    let top = scores.iter().copied().fold(f32::MIN, f32::max);
+    let masses: Vec<f32> = scores.iter().map(|score| (score - top).exp().max(1e-30)).collect();
+    let right: f32 =
+        masses.iter().zip(&choice.options).filter(|(_, option)| option.1).map(|(mass, _)| mass).sum();
+    let (total, mut gradient) = (masses.iter().sum::<f32>(), Signs::default());
+    for (mass, (signs, is_right)) in masses.iter().zip(&choice.options) {
+        let pull = mass / total - if *is_right { mass / right } else { 0.0 };
+        gradient.0.iter_mut().zip(signs.0).for_each(|(slope, value)| *slope += pull * value);
+    }
+    ((total / right).ln(), gradient)
+}
+
+#[test]
+#[ignore = "a tool for developers: needs Debian's metamath-databases, and takes minutes"]
+fn fit_the_weights() {
+    let budget = Budget::new(Limits { steps: None, ..Limits::default() });
+    let source = file::read("/usr/share/metamath/databases/set.mm".as_ref()).unwrap();
+    let library = Library::default().extended(source, Dialect::Metamath, &budget).unwrap().library;
+    let (mut random, mut ids) = (fastrand::Rng::with_seed(1), library.ids().collect::<Vec<_>>());
+    Theory::new(&library, Matching::Terms, None).usage(&budget).unwrap();
+    random.shuffle(&mut ids);
+    let walked = ids
+        .into_iter()
+        .filter_map(|id| choices_in(&Theory::new(&library, Matching::Terms, Some(id)), id, &budget));
+    let mut choices: Vec<Choice> = walked.take(THEOREMS).flatten().collect();
+    let mean_loss = |choices: &[Choice], weights: &[[f32; ALL.len()]; 2]| {
+        choices.iter().map(|choice| loss(choice, &weights[choice.openness as usize]).0).sum::<f32>()
+            / choices.len() as f32
+    };
+    let (mut weights, mut squares) = (WEIGHTS, [[1.0f32; ALL.len()]; 2]);
+    for _ in 0..25 {
+        random.shuffle(&mut choices);
+        for choice in &choices {
+            let side = choice.openness as usize;
+            for (at, slope) in loss(choice, &weights[side]).1.0.into_iter().enumerate() {
+                squares[side][at] += slope * slope;
+                weights[side][at] -= 0.25 * slope / squares[side][at].sqrt();
+            }
+        }
+    }
+    for &sign in ALL.iter().filter(|sign| !matches!(sign, Sign::Preferred)) {
+        println!("    {sign:?}: {:.2}, {:.2};", weights[0][sign as usize], weights[1][sign as usize]);
+    }
+    let (blind, before, after) = (
+        mean_loss(&choices, &[[0.0; ALL.len()]; 2]),
+        mean_loss(&choices, &WEIGHTS),
+        mean_loss(&choices, &weights),
+    );
+    println!(
+        "{} choices; mean loss {blind:.3} without weights, {before:.3} before, {after:.3} after",
+        choices.len()
+    );
+    assert!(after < blind, "the signs tell nothing");
+}

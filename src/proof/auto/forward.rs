@@ -1,0 +1,104 @@
+//! Forward steps from the hypotheses, whose results the search can then use as they stand.
+
+use super::plan::Plan;
+use super::problem::{Fact, Problem};
+use super::rules::{Origin, Rule, Rules};
+use super::signs::{Sign, Signs};
+use crate::metamath::schema::{Fit, instance};
+use crate::term::{Contains, Term};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use std::borrow::Cow;
+
+const ROUNDS: usize = 3;
+const KEPT_EACH_ROUND: usize = 40;
+/// Ways of meeting its hypotheses that are tried for one rule in one round.
+const MOST_TRIES: usize = 2000;
+
+struct Derived {
+    statement: Term,
+    plan: Plan,
+    /// The last rule, if it is not a given.
+    rule: Option<u32>,
+}
+
+/// Adds the givens, and what follows from them in a few likely steps, to `rules`. Gives their statements.
+pub(super) fn add_facts(problem: &Problem<'_>, rules: &mut Rules<'_>) -> FxHashSet<Term> {
+    let given = |(name, statement): &(_, Term)| Derived {
+        statement: statement.clone(),
+        plan: Plan::new(*name, []),
+        rule: None,
+    };
+    let mut facts: Vec<Derived> = problem.givens.iter().map(given).collect();
+    let mut known: FxHashSet<Term> = facts.iter().map(|fact| fact.statement.clone()).collect();
+    for _ in 0..ROUNDS {
+        let mut found: Vec<(f32, Derived)> = (rules.best.par_iter())
+            .flat_map_iter(|&at| consequences(problem, rules, at, &facts))
+            .filter(|fact| !known.contains(&fact.statement))
+            .map(|fact| {
+                let promise = fact.rule.map_or(0.0, |at| rules.all[at as usize].promise());
+                (promise - 2.0 * fact.plan.steps() as f32 - 3.0 * novelty(problem, &fact.statement), fact)
+            })
+            .collect();
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let new = found.into_iter().map(|entry| entry.1).filter(|fact| known.insert(fact.statement.clone()));
+        facts.extend(new.take(KEPT_EACH_ROUND));
+    }
+    for Derived { statement, plan, rule } in facts {
+        let mut signs = Signs::default();
+        match rule.map(|at| &rules.all[at as usize]) {
+            None => signs[Sign::Given] = 1.0,
+            Some(rule) => {
+                signs = rule.signs.clone();
+                (signs[Sign::Derived], signs[Sign::DerivedSteps]) = (1.0, (plan.steps() as f32).ln());
+            }
+        }
+        let Fact { schema, conditions, plan } = Fact::new(&statement, &[], plan);
+        rules.add(Rule { schema: Cow::Owned(schema), origin: Origin::Fact(conditions, plan), signs });
+    }
+    known
+}
+
+/// How many subterms of `term` the problem does not have.
+fn novelty(problem: &Problem<'_>, term: &Term) -> f32 {
+    if problem.parts.contains(term) {
+        0.0
+    } else {
+        1.0 + term.args().iter().map(|arg| novelty(problem, arg)).sum::<f32>()
+    }
+}
+
+/// The conclusions that the rule draws from `facts` without leaving a variable open.
+fn consequences(problem: &Problem<'_>, rules: &Rules<'_>, at: u32, facts: &[Derived]) -> Vec<Derived> {
+    let (rule, mut found) = (&rules.all[at as usize], Vec::new());
+    let (schema, mut tries) = (&*rule.schema, 0);
+    let (Some(id), false) = (rule.id(), schema.hypotheses.is_empty()) else { return found };
+    let mut pending = std::collections::VecDeque::from([(Fit::new(schema), Vec::<&Derived>::new())]);
+    while let Some((mut fit, used)) = pending.pop_back() {
+        let Some(hypothesis) = schema.hypotheses.get(used.len()) else {
+            let values = fit.finish(schema, &mut 1);
+            if !values.iter().any(|value| value.contains(Contains::WORK))
+                && problem.unsettled(problem.conditions(id, &values)).is_some()
+            {
+                let plan = rule.plan(problem, used.iter().map(|fact| fact.plan.clone()));
+                found.push(Derived {
+                    statement: instance(&schema.conclusion, &values),
+                    plan,
+                    rule: Some(at),
+                });
+            }
+            continue;
+        };
+        for fact in facts.iter().rev() {
+            if tries > MOST_TRIES || used.iter().any(|other| std::ptr::eq(*other, fact)) {
+                continue;
+            }
+            let mut fit = fit.clone();
+            tries += 1;
+            if fit.fit(hypothesis, &fact.statement) {
+                pending.push_back((fit, [&used[..], &[fact]].concat()));
+            }
+        }
+    }
+    found
+}
