@@ -259,16 +259,16 @@ impl Solver {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rand::prelude::*;
+    use fastrand::Rng;
 
     #[test]
     fn agrees_with_truth_tables() {
         let (budget, mut unsatisfiable) = (Budget::new(Default::default()), 0);
         for seed in 0..300 {
-            let mut random = StdRng::seed_from_u64(seed);
+            let mut random = Rng::with_seed(seed);
             let mut clause = || {
-                (0..random.random_range(2..5))
-                    .map(|_| Literal::new(random.random_range(0..8), random.random()))
+                (0..random.usize(2..5))
+                    .map(|_| Literal::new(random.usize(0..8), random.bool()))
                     .collect::<Vec<_>>()
             };
             let (clauses, mut solver): (Vec<_>, _) = ((0..28).map(|_| clause()).collect(), Solver::default());

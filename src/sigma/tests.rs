@@ -6,7 +6,7 @@ use super::{Ending, Program, Query};
 use crate::source::{Budget, Limits, Source};
 use crate::term::expr::Expr;
 use crate::term::{Sym, Term};
-use rand::prelude::*;
+use fastrand::Rng;
 use std::collections::BTreeSet;
 
 const DOMAIN: [&str; 5] = ["0", "1", "a", "[]", "[0, 1]"];
@@ -36,12 +36,11 @@ fn program(definitions: &[(&str, &str)]) -> Program {
 /// A formula as text, and as a function of the facts so far and its variables' places in `DOMAIN`.
 type Generated = (String, Box<dyn Fn(&Facts, &mut Vec<usize>) -> bool>);
 
-fn generate(random: &mut StdRng, variables: usize, depth: usize) -> Generated {
+fn generate(random: &mut Rng, variables: usize, depth: usize) -> Generated {
     let name = |number: usize| ["x", "y"].get(number).map_or(format!("v{number}"), |name| name.to_string());
-    let (a, b, all) =
-        (random.random_range(0..variables), random.random_range(0..variables), DOMAIN.join(", "));
-    let (x, y, pick) = (name(a), name(b), random.random_range(0..DOMAIN.len()));
-    match random.random_range(if depth == 0 { 0..8 } else { 3..16 }) {
+    let (a, b, all) = (random.usize(0..variables), random.usize(0..variables), DOMAIN.join(", "));
+    let (x, y, pick) = (name(a), name(b), random.usize(0..DOMAIN.len()));
+    match random.usize(if depth == 0 { 0..8 } else { 3..16 }) {
         0 => (format!("{x} != {y}"), Box::new(move |_, v| v[a] != v[b])),
         1 => (format!("{x} < {y}"), Box::new(move |_, v| (v[a], v[b]) == (0, 1))),
         2 => (format!("!({x} in {y})"), Box::new(move |_, v| !(v[a] < 2 && v[b] == 4))),
@@ -94,7 +93,7 @@ fn answers_are_the_least_fixed_point() {
     let (budget, all, mut total) =
         (Budget::new(Limits { steps: None, ..Limits::default() }), DOMAIN.join(", "), 0);
     for seed in 0..400 {
-        let mut random = StdRng::seed_from_u64(seed);
+        let mut random = Rng::with_seed(seed);
         let bodies: Vec<Generated> = (0..PREDICATES).map(|_| generate(&mut random, 2, 3)).collect();
         let (mut facts, size) = (Facts::new(), DOMAIN.len());
         let every = || {

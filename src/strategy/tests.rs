@@ -8,7 +8,7 @@ use super::scheme::{Direction, Place, Polarity, Scheme};
 use crate::source::stack::Children;
 use crate::source::{Budget, Result};
 use crate::term::Sym;
-use rand::prelude::*;
+use fastrand::Rng;
 use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -197,14 +197,14 @@ fn scheme(inputs: &[usize], outputs: &[usize]) -> Scheme {
     .unwrap()
 }
 
-fn generate(random: &mut StdRng, depth: usize) -> Arc<Network<Table, ()>> {
+fn generate(random: &mut Rng, depth: usize) -> Arc<Network<Table, ()>> {
     if depth == 0 {
         // Outputs are greater than inputs, and come in pairs only at the top, so that closures are finite.
         let mut clause = || {
             let (least, inputs, is_pair) =
-                (random.random_range(0..FORMULAS - 1), random.random_range(1..3), random.random_bool(0.3));
-            let inputs = (0..inputs).map(|_| (name(random.random_range(0..3)), least)).collect();
-            let (place, other) = (random.random_range(0..3), random.random_range(1..3));
+                (random.u8(0..FORMULAS - 1), random.usize(1..3), random.f32() < 0.3);
+            let inputs = (0..inputs).map(|_| (name(random.usize(0..3)), least)).collect();
+            let (place, other) = (random.usize(0..3), random.usize(1..3));
             (
                 inputs,
                 [(name(place), least + 1)]
@@ -216,8 +216,8 @@ fn generate(random: &mut StdRng, depth: usize) -> Arc<Network<Table, ()>> {
         };
         return Network::atom(name(0), scheme(&[0, 1, 2], &[0, 1, 2]), (0..4).map(|_| clause()).collect());
     }
-    let (inner, pick) = (generate(random, depth - 1), random.random_range(0..3));
-    let built = match random.random_range(0..8) {
+    let (inner, pick) = (generate(random, depth - 1), random.usize(0..3));
+    let built = match random.usize(0..8) {
         0 => inner.clone().wrapped(Operation::Label(name(pick))),
         1 => inner.clone().permuted(scheme(&[0, 1, 2], &[pick, (pick + 1) % 3])),
         2 => inner.clone().renamed(&[
@@ -242,7 +242,7 @@ fn inferences_are_those_of_the_declarative_semantics() {
     let (budget, mut resolvents) = (Budget::new(Default::default()), 0);
     let sorted = |(inputs, mut outputs, path): Clause| (inputs, (outputs.sort_unstable(), outputs).1, path);
     for seed in 0..300 {
-        let network = generate(&mut StdRng::seed_from_u64(seed), 4);
+        let network = generate(&mut Rng::with_seed(seed), 4);
         let inputs = network
             .scheme
             .of_direction(Direction::In)

@@ -16,11 +16,15 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 /// Rules that are fitted to a goal and judged by what they leave, out of those that look best beforehand.
-const JUDGED: usize = 48;
+const JUDGED: usize = 20;
 /// A rule less likely than `e` to the minus this is never tried.
 const DEAREST: f32 = 13.0;
 /// Goals that a descent from one subgoal may look at.
 const DESCENT_EFFORT: usize = 12;
+/// The fitting calls every goal off the stored proof a dead end, though many lead to other proofs.
+const OPTIMISM: f32 = 1.5;
+/// Hypotheses without holes rank below this, and all others above.
+pub(super) const CERTAIN: f32 = -50.0;
 
 pub(super) struct Advisor<'a> {
     pub problem: &'a Problem<'a>,
@@ -42,18 +46,6 @@ pub(super) enum Advice {
     Proved(Plan),
     /// Rules with their costs, the dearest first.
     Try(Vec<(f32, u32)>),
-}
-
-pub(super) fn knob(name: &str, default: f32) -> f32 {
-    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(k, v)| (k.to_string(), v.parse().unwrap()))
-            .collect()
-    });
-    ALL.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
 }
 
 impl<'a> Advisor<'a> {
@@ -83,15 +75,15 @@ impl<'a> Advisor<'a> {
                 self.problem,
                 &self.rules,
                 goal,
-                knob("de", DESCENT_EFFORT as f32) as usize,
+                DESCENT_EFFORT,
             )
         {
             return Advice::Proved(plan);
         }
-        let judged = self.judge(goal, next_work, situation, None);
+        let judged = self.judge(goal, next_work, situation);
         let mut moves: Vec<(f32, u32)> =
             judged.iter().map(|entry| (entry.signs.score(openness), entry.rule)).collect();
-        let dead_end = self.dead_end_signs(goal).score(openness) + knob("null", 0.0);
+        let dead_end = self.dead_end_signs(goal).score(openness) - OPTIMISM;
         let top = moves.iter().map(|entry| entry.0).fold(dead_end, f32::max);
         let total = top
             + moves
@@ -107,20 +99,14 @@ impl<'a> Advisor<'a> {
         Advice::Try(moves)
     }
 
-    /// The likeliest rules that fit `goal`, and `also` if it does, with all their signs.
-    pub fn judge(
-        &self,
-        goal: &Term,
-        next_work: u32,
-        situation: &Situation,
-        also: Option<u32>,
-    ) -> Vec<Judged> {
+    /// The likeliest rules that fit `goal`, with all their signs.
+    pub fn judge(&self, goal: &Term, next_work: u32, situation: &Situation) -> Vec<Judged> {
         let (openness, mut candidates) = (self.openness(goal), Vec::new());
         self.rules
             .candidates(goal, openness, &mut |at| candidates.push((self.rules.all[at as usize].id(), at)));
-        candidates.extend(also.map(|at| (self.rules.all[at as usize].id(), at)));
+
         candidates.sort_unstable();
-        candidates.dedup();
+
         let mut recalled = self.experience.recall(goal, situation);
         let mut glanced: Vec<(f32, Judged)> = Vec::with_capacity(candidates.len());
         for (id, at) in candidates {
@@ -140,7 +126,7 @@ impl<'a> Advisor<'a> {
                     *signs.cue(cue) = (100.0 * count / (*total + 1.0)).ln_1p();
                 }
             }
-            let score = if also == Some(at) { f32::INFINITY } else { signs.score(openness) };
+            let score = signs.score(openness);
             glanced.push((score, Judged { rule: at, signs }));
         }
         let mut order: Vec<(f32, usize)> = glanced.iter().map(|entry| entry.0).zip(0..).collect();
@@ -150,7 +136,7 @@ impl<'a> Advisor<'a> {
             let applied = self.rules.all[rule as usize].apply(self.problem, goal, next_work)?;
             self.foresee(goal, &applied, &mut signs).then_some(Judged { rule, signs })
         };
-        order.into_iter().filter_map(judge).take(knob("judged", JUDGED as f32) as usize).collect()
+        order.into_iter().filter_map(judge).take(JUDGED).collect()
     }
 
     /// Notes how much of the goal a conclusion spells out. `false` if the two plainly differ.
@@ -280,9 +266,9 @@ impl<'a> Advisor<'a> {
     ) -> SmallVec<[(f32, usize); 4]> {
         let vagueness = |(place, hypothesis): (usize, &Term)| {
             let holes = self.problem.holes(hypothesis) as f32;
-            let given = if self.fits_a_given(hypothesis) { knob("gv", 1.5) } else { 0.0 };
+            let given = if self.fits_a_given(hypothesis) { 1.5 } else { 0.0 };
             let rank = match holes {
-                0.0 => -100.0 - (hypothesis.size() as f32).ln(),
+                0.0 => CERTAIN - 1.0 - (hypothesis.size() as f32).ln(),
                 _ => {
                     2.0 * holes.ln()
                         - (self.rules.surprise(hypothesis) + hypothesis.size() as f32 - holes).ln_1p()

@@ -29,7 +29,7 @@ struct Run<'a> {
 impl Descent {
     pub fn new(rules: &Rules<'_>) -> Descent {
         let (mut index, mut is_near) = (Index::default(), vec![false; rules.all.len()]);
-        rules.best.iter().take(600).for_each(|&at| is_near[at as usize] = true);
+        rules.best.iter().for_each(|&at| is_near[at as usize] = true);
         for (at, rule) in (0..).zip(&rules.all) {
             let (conclusion, hypotheses) = (&rule.schema.conclusion, &rule.schema.hypotheses);
             let is_smaller = hypotheses.iter().all(|hypothesis| hypothesis.size() < conclusion.size());
@@ -46,7 +46,7 @@ impl Descent {
                 } else {
                     100 * (hypotheses.len() as i32 - 2 * conclusion.size() as i32)
                 };
-                index.insert(conclusion, (rank - (10.0 * rule.promise()) as i32, at));
+                index.insert(conclusion, (rank - (20.0 * rule.promise()) as i32, at));
             }
         }
         Descent { index }

@@ -3,12 +3,12 @@
 //! Each proof is walked backwards as the search would meet it. The rule that it took is a right choice;
 //! the first subgoal of a wrong one is a dead end. The weights maximise the likelihood of the right choices.
 
-use super::advisor::Advisor;
+use super::advisor::{Advisor, CERTAIN};
 use super::experience::Situation;
 use super::problem::{Fact, Problem};
-use super::rules::Origin;
+use super::rules::{Origin, Rule};
 use super::search::canonical;
-use super::signs::{ALL, Openness, Sign, Signs, WEIGHTS};
+use super::signs::{ALL, Openness, Scale, Sign, Signs, WEIGHTS, Weights};
 use crate::metamath::schema::{Fit, instance};
 use crate::metamath::theory::{Matching, Theory};
 use crate::metamath::usage::WorkedProof;
@@ -18,12 +18,24 @@ use crate::term::unify::Store;
 use crate::term::{Contains, Term};
 
 const THEOREMS: usize = 700;
+/// Random rules against which a rule that the proof uses must stand out.
+const RIVALS: usize = 150;
 const LONGEST_PROOF: usize = 40;
 
 /// The options on one goal, each marked right or wrong.
 struct Choice {
-    openness: Openness,
-    options: Vec<(Signs, bool)>,
+    options: Vec<(Scale, Signs, bool)>,
+}
+
+impl Choice {
+    fn on_goal(openness: Openness, options: impl IntoIterator<Item = (Signs, bool)>) -> Choice {
+        Choice {
+            options: options
+                .into_iter()
+                .map(|(signs, is_right)| (signs.scale(openness), signs, is_right))
+                .collect(),
+        }
+    }
 }
 
 struct Walk<'a> {
@@ -51,14 +63,14 @@ impl Walk<'_> {
             Origin::Assertion(id) => worked.cited == Some(id),
             _ => worked.cited.is_none() && rule.schema.conclusion == self.truth(step),
         })?;
-        self.note(&goal, next_work, &situation, step, taken as u32);
+        self.note(&goal, next_work, &situation, step);
         let applied = rules[taken].apply(problem, &goal, next_work)?;
         let (mut statement, mut next_work, mut sibling) = (applied.statement, applied.next_work, None);
         let mut open: Vec<(usize, Term)> = applied.hypotheses.into_iter().enumerate().collect();
         while !open.is_empty() {
             let order = advisor.order(open.iter().map(|(place, term)| (*place, term)));
             let takes_second = order.len() > 1
-                && order[0].0 > -50.0
+                && order[0].0 > CERTAIN
                 && self.random.f32() < 0.5 * (order[0].0 - order[1].0).exp();
             let place = order[usize::from(takes_second)].1;
             let (_, hypothesis) = open.remove(open.iter().position(|entry| entry.0 == place)?);
@@ -77,10 +89,9 @@ impl Walk<'_> {
         Some(statement)
     }
 
-    fn note(&mut self, goal: &Term, next_work: u32, situation: &Situation, step: usize, taken: u32) {
+    fn note(&mut self, goal: &Term, next_work: u32, situation: &Situation, step: usize) {
         let (advisor, worked, truth) = (self.advisor, &self.proof.steps[step], self.truth(step));
-        let (openness, judged) =
-            (advisor.openness(goal), advisor.judge(goal, next_work, situation, Some(taken)));
+        let (openness, judged) = (advisor.openness(goal), advisor.judge(goal, next_work, situation));
         let is_right = |at: u32| {
             let rule = &advisor.rules.all[at as usize];
             let (mut fit, hypotheses) = (Fit::new(&rule.schema), &rule.schema.hypotheses);
@@ -93,6 +104,12 @@ impl Walk<'_> {
                             .all(|(own, &premise)| fit.fit(own, &self.truth(premise))))
         };
         let marks: Vec<bool> = judged.iter().map(|entry| is_right(entry.rule)).collect();
+        // Of the right rules, those that settle the most are to be chosen.
+        let merit = |at: u32| match &advisor.rules.all[at as usize] {
+            rule if rule.schema.hypotheses.is_empty() => 2,
+            rule => u8::from(matches!(rule.origin, Origin::Precedent(..))),
+        };
+        let best = judged.iter().zip(&marks).filter(|entry| *entry.1).map(|entry| merit(entry.0.rule)).max();
         let gumbel = |random: &mut fastrand::Rng| -(-random.f32().max(1e-9).ln()).ln();
         let wrong = judged.iter().zip(&marks).filter(|(entry, right)| {
             !**right && !advisor.rules.all[entry.rule as usize].schema.hypotheses.is_empty()
@@ -102,11 +119,13 @@ impl Walk<'_> {
         if let Some((_, rule)) = wrong.max_by(|a, b| a.0.total_cmp(&b.0)) {
             self.stray(goal, next_work, situation, rule, 2);
         }
-        let mut options: Vec<(Signs, bool)> =
-            judged.into_iter().map(|entry| entry.signs).zip(marks).collect();
-        options.push((advisor.dead_end_signs(goal), false));
-        self.choices.extend(options.iter().any(|option| option.1).then_some(Choice { openness, options }));
-    }
+        let options = judged
+            .into_iter()
+            .zip(marks)
+            .map(|(entry, is_right)| (entry.signs, is_right && Some(merit(entry.rule)) == best));
+        let options = options.chain([(advisor.dead_end_signs(goal), false)]);
+        self.choices.extend(best.map(|_| Choice::on_goal(openness, options)));
+            }
 
     /// Notes the first subgoal of a wrong rule as a dead end, unless the stored proof has an instance of it.
     fn stray(
@@ -131,7 +150,7 @@ impl Walk<'_> {
         let (goal, next_work) = canonical(&hypotheses[place]);
         let situation =
             Situation { role: rule.id().map(|id| (id, place)), outer_role: situation.role, sibling: None };
-        let (openness, judged) = (advisor.openness(&goal), advisor.judge(&goal, next_work, &situation, None));
+        let (openness, judged) = (advisor.openness(&goal), advisor.judge(&goal, next_work, &situation));
         let closes = |at: u32| advisor.rules.all[at as usize].schema.hypotheses.is_empty();
         (openness == Openness::Open || !judged.iter().any(|entry| closes(entry.rule))).then_some(())?;
         let best = judged
@@ -142,7 +161,7 @@ impl Walk<'_> {
             .into_iter()
             .map(|entry| (entry.signs, false))
             .chain([(advisor.dead_end_signs(&goal), true)]);
-        self.choices.push(Choice { openness, options: options.collect() });
+        self.choices.push(Choice::on_goal(openness, options));
         self.stray(&goal, next_work, &situation, best.filter(|_| depth > 1)?, depth - 1)
     }
 }
@@ -162,23 +181,34 @@ fn choices_in(theory: &Theory, id: AssertionId, budget: &Budget) -> Option<Vec<C
     let mut walk =
         Walk { advisor: &advisor, proof: &proof, variables, random, choices: Vec::new(), visits: 0 };
     walk.follow(&problem.goal, proof.steps.len() - 1, Situation::default());
+    let rules = &advisor.rules.all
+        [..advisor.rules.all.partition_point(|rule| matches!(rule.origin, Origin::Assertion(_)))];
+    let is_used = |rule: &Rule<'_>| proof.steps.iter().any(|step| step.cited == rule.id());
+    for used in rules.iter().filter(|rule| is_used(rule)) {
+        let others = (0..RIVALS).map(|_| &rules[walk.random.usize(..rules.len())]);
+        let options = others.chain([used]).map(|rule| (Scale::Relevance, rule.signs.clone(), is_used(rule)));
+        walk.choices.push(Choice { options: options.collect() });
+    }
     Some(walk.choices)
 }
 
 /// The negative log likelihood of a right option, and its gradient.
-fn loss(choice: &Choice, weights: &[f32; ALL.len()]) -> (f32, Signs) {
-    let scores: Vec<f32> = choice.options.iter().map(|option| option.0.weighed(weights)).collect();
+fn loss(choice: &Choice, weights: &Weights) -> (f32, Weights) {
+    let scores: Vec<f32> =
+        choice.options.iter().map(|(scale, signs, _)| signs.weighed(&weights[*scale as usize])).collect();
     let top = scores.iter().copied().fold(f32::MIN, f32::max);
-    let masses: Vec<f32> = scores.iter().map(|score| (score - top).exp().max(1e-30)).collect();
+    let masses: Vec<f32> = scores.iter().map(|score| (score - top).exp().max(1e-20)).collect();
     let right: f32 =
-        masses.iter().zip(&choice.options).filter(|(_, option)| option.1).map(|(mass, _)| mass).sum();
-    let (total, mut gradient) = (masses.iter().sum::<f32>(), Signs::default());
-    for (mass, (signs, is_right)) in masses.iter().zip(&choice.options) {
+        masses.iter().zip(&choice.options).filter(|(_, option)| option.2).map(|(mass, _)| mass).sum();
+    let (total, mut gradient) = (masses.iter().sum::<f32>(), NO_WEIGHTS);
+    for (mass, (scale, signs, is_right)) in masses.iter().zip(&choice.options) {
         let pull = mass / total - if *is_right { mass / right } else { 0.0 };
-        gradient.0.iter_mut().zip(signs.0).for_each(|(slope, value)| *slope += pull * value);
+        gradient[*scale as usize].iter_mut().zip(signs.0).for_each(|(slope, value)| *slope += pull * value);
     }
     ((total / right).ln(), gradient)
 }
+
+const NO_WEIGHTS: Weights = [[0.0; ALL.len()]; 4];
 
 #[test]
 #[ignore = "a tool for developers: needs Debian's metamath-databases, and takes minutes"]
@@ -186,36 +216,39 @@ fn fit_the_weights() {
     let budget = Budget::new(Limits { steps: None, ..Limits::default() });
     let source = file::read("/usr/share/metamath/databases/set.mm".as_ref()).unwrap();
     let library = Library::default().extended(source, Dialect::Metamath, &budget).unwrap().library;
-    let (mut random, mut ids) = (fastrand::Rng::with_seed(1), library.ids().collect::<Vec<_>>());
+    let (mut random, mut ids) = (
+        fastrand::Rng::with_seed(1),
+        library.ids().collect::<Vec<_>>(),
+    );
     Theory::new(&library, Matching::Terms, None).usage(&budget).unwrap();
     random.shuffle(&mut ids);
     let walked = ids
         .into_iter()
         .filter_map(|id| choices_in(&Theory::new(&library, Matching::Terms, Some(id)), id, &budget));
-    let mut choices: Vec<Choice> = walked.take(THEOREMS).flatten().collect();
-    let mean_loss = |choices: &[Choice], weights: &[[f32; ALL.len()]; 2]| {
-        choices.iter().map(|choice| loss(choice, &weights[choice.openness as usize]).0).sum::<f32>()
-            / choices.len() as f32
+    let mut choices: Vec<Choice> =
+        walked.take(THEOREMS).flatten().collect();
+    let mean_loss = |choices: &[Choice], weights: &Weights| {
+        choices.iter().map(|choice| loss(choice, weights).0).sum::<f32>() / choices.len() as f32
     };
-    let (mut weights, mut squares) = (WEIGHTS, [[1.0f32; ALL.len()]; 2]);
-    for _ in 0..25 {
+    // AdaGrad, from nothing, so that a sign which never occurs on a scale weighs nothing there.
+    let (mut weights, mut squares) = (NO_WEIGHTS, [1.0f32; 4 * ALL.len()]);
+    for _ in 0..20 {
         random.shuffle(&mut choices);
         for choice in &choices {
-            let side = choice.openness as usize;
-            for (at, slope) in loss(choice, &weights[side]).1.0.into_iter().enumerate() {
-                squares[side][at] += slope * slope;
-                weights[side][at] -= 0.25 * slope / squares[side][at].sqrt();
+            let slopes = loss(choice, &weights).1.into_iter().flatten();
+            for ((weight, square), slope) in weights.iter_mut().flatten().zip(&mut squares).zip(slopes) {
+                *square += slope * slope;
+                *weight -= 0.3 * slope / square.sqrt();
             }
         }
     }
     for &sign in ALL.iter().filter(|sign| !matches!(sign, Sign::Preferred)) {
-        println!("    {sign:?}: {:.2}, {:.2};", weights[0][sign as usize], weights[1][sign as usize]);
+        println!(
+            "    {sign:?}: {};",
+            weights.map(|column| format!("{:.2}", column[sign as usize])).join(", ")
+        );
     }
-    let (blind, before, after) = (
-        mean_loss(&choices, &[[0.0; ALL.len()]; 2]),
-        mean_loss(&choices, &WEIGHTS),
-        mean_loss(&choices, &weights),
-    );
+    let [blind, before, after] = [NO_WEIGHTS, WEIGHTS, weights].map(|weights| mean_loss(&choices, &weights));
     println!(
         "{} choices; mean loss {blind:.3} without weights, {before:.3} before, {after:.3} after",
         choices.len()

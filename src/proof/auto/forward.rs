@@ -37,7 +37,7 @@ pub(super) fn add_facts(problem: &Problem<'_>, rules: &mut Rules<'_>) -> FxHashS
             .filter(|fact| !known.contains(&fact.statement))
             .map(|fact| {
                 let promise = fact.rule.map_or(0.0, |at| rules.all[at as usize].promise());
-                (promise - 2.0 * fact.plan.steps() as f32 - 3.0 * novelty(problem, &fact.statement), fact)
+                (promise - fact.plan.steps() as f32 - 2.0 * novelty(problem, &fact.statement), fact)
             })
             .collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -53,6 +53,7 @@ pub(super) fn add_facts(problem: &Problem<'_>, rules: &mut Rules<'_>) -> FxHashS
                 (signs[Sign::Derived], signs[Sign::DerivedSteps]) = (1.0, (plan.steps() as f32).ln());
             }
         }
+        signs[Sign::Closes] = 1.0;
         let Fact { schema, conditions, plan } = Fact::new(&statement, &[], plan);
         rules.add(Rule { schema: Cow::Owned(schema), origin: Origin::Fact(conditions, plan), signs });
     }

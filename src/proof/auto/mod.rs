@@ -78,7 +78,7 @@ type Found = std::result::Result<Vec<Use>, Error>;
 
 impl Prover<'_> {
     pub(super) fn auto(&mut self, goal: GoalId, options: &Options) -> Result<Outcome> {
-        let clock = Clock::start(options, self.budget);
+                let clock = Clock::start(options, self.budget);
         let found = match (self.findings.recorded()?, self.logic.clone()) {
             (Some(steps), _) => {
                 steps.ok_or_else(|| Error::new("not found within the time of the search that was saved"))
@@ -256,22 +256,13 @@ impl Prover<'_> {
                     .replay(goal, &steps)?
                     .then_some(steps))
             };
-            if advisor::knob("v", 0.0) > 0.0 {
-                eprintln!("learnt in {:?}", clock.started.elapsed());
-            }
-            let mut search = Search::new(&advisor);
+                        let mut search = Search::new(&advisor);
             let mut proof =
                 advisor.descent.prove(&problem, &advisor.rules, &problem.goal, ROOT_DESCENT_EFFORT);
             loop {
-                if let Some(steps) = proof.take().or_else(|| search.next_proof()).map(checked).transpose()? {
-                    match steps {
-                        Some(steps) => return Ok(Ok(steps)),
-                        None => {
-                            if advisor::knob("v", 0.0) > 0.0 {
-                                eprintln!("REPLAY FAILED");
-                            }
-                            continue;
-                        }
+                while let Some(plan) = proof.take().or_else(|| search.next_proof()) {
+                    if let Some(steps) = checked(plan)? {
+                        return Ok(Ok(steps));
                     }
                 }
                 budget.poll()?;

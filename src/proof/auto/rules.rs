@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 
 /// The best rules, which alone may fill in a goal's work variables or have a conclusion that fits most goals.
-const NEAR: usize = 2500;
+const NEAR: usize = 700;
 /// A conclusion no larger than this says next to nothing about where it applies.
 const VAGUE_SIZE: usize = 5;
 
@@ -84,7 +84,7 @@ impl Rule<'_> {
     }
 
     pub fn promise(&self) -> f32 {
-        self.signs.score(Openness::Closed) + self.signs.score(Openness::Open)
+        self.signs.relevance()
     }
 }
 
@@ -153,7 +153,8 @@ impl<'a> Rules<'a> {
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (rank, &(_, at)) in order.iter().enumerate() {
             let rule = &rules.all[at as usize];
-            if rank < NEAR || rule.signs[Sign::Preferred] > 0.0 {
+            if rank < NEAR || rule.signs[Sign::Preferred] > 0.0
+            {
                 rules.best.push(at);
                 rules.near.insert(&rule.schema.conclusion, at);
             } else if rule.schema.hypotheses.is_empty()

@@ -7,7 +7,7 @@
 //!
 //! Goals are ranked in batches of a fixed size, so the result does not depend on the number of threads.
 
-use super::advisor::{Advice, Advisor, knob};
+use super::advisor::{Advice, Advisor, CERTAIN};
 use super::experience::Situation;
 use super::plan::{MOST_STEPS, Plan};
 use super::problem::{Apart, Fact};
@@ -27,6 +27,11 @@ const TASKS_A_BATCH: usize = 400;
 const DEEPEST: usize = 64;
 const MOST_ANSWERS: usize = 300;
 const ROOT: usize = 0;
+/// What a step costs even if it is certain, so that no chain of steps is free.
+const STEP_COST: f32 = 0.05;
+/// Two open hypotheses whose ranks are closer than this are both tried first, the second at this cost.
+const CLOSE_CALL: f32 = 2.5;
+const SECOND_START_COST: f32 = 0.7;
 
 #[derive(PartialEq)]
 enum Stage {
@@ -251,7 +256,7 @@ impl<'a> Search<'a> {
 
     fn cost_through(&self, step: usize) -> f32 {
         let partial = &self.steps[step].partial;
-        self.goals[partial.goal].cost + partial.cost + knob("depth", 0.3)
+        self.goals[partial.goal].cost + partial.cost + STEP_COST
     }
 
     /// Tells a goal, and the goals beneath it, of a way to it that may be cheaper.
@@ -334,9 +339,9 @@ impl<'a> Search<'a> {
                 self.answer(partial.goal, &partial.statement, &partial.conditions, plan, partial.cost);
             }
             // Which of two open hypotheses is the better start is a guess, so the other gets a chance too.
-            [(best, place), (second, other), ..] if best > -50.0 && second - best < knob("altgap", 2.5) => {
+            [(best, place), (second, other), ..] if best > CERTAIN && second - best < CLOSE_CALL => {
                 self.wait(
-                    Partial { cost: partial.cost + knob("alt", 0.7) + second - best, ..partial.clone() },
+                    Partial { cost: partial.cost + SECOND_START_COST + second - best, ..partial.clone() },
                     other,
                 );
                 self.wait(partial, place);
@@ -390,7 +395,7 @@ impl<'a> Search<'a> {
             premises: partial.premises.iter().enumerate().map(premise).collect(),
             conditions,
             next_work,
-            cost: (partial.cost + cost) * knob("keep", 1.0),
+            cost: partial.cost + cost,
             last_proved: Some(fact.plan.clone()),
             ..*partial
         });
@@ -414,7 +419,7 @@ impl<'a> Search<'a> {
         let cost = if is_closed && is_general {
             0.0
         } else {
-            knob("in", 0.5) * cost + knob("rank", 0.5) * (own.answers.len() as f32).ln_1p()
+            0.8 * cost + 0.7 * (own.answers.len() as f32).ln_1p()
         };
         own.answers.push((cost, fact));
         let answers = own.answers.len();

@@ -36,16 +36,18 @@ pub(super) const QUIT: Command = Command {
 };
 
 /// The manual's pages, which are built in so that `help` works anywhere.
-pub(in crate::session) const TOPICS: [(&str, &str); 9] = [
+pub(in crate::session) const TOPICS: [(&str, &str); 11] = [
     ("budge", include_str!("../../../docs/budge.md")),
     ("metamath", include_str!("../../../docs/metamath.md")),
     ("tactics", include_str!("../../../docs/tactics.md")),
+    ("auto", include_str!("../../../docs/auto.md")),
     ("functions", include_str!("../../../docs/tacticals.md")),
     ("rewriting", include_str!("../../../docs/rewriting.md")),
     ("sigma", include_str!("../../../docs/sigma.md")),
     ("strategies", include_str!("../../../docs/strategies.md")),
     ("hoare", include_str!("../../../docs/verification.md")),
     ("limits", include_str!("../../../docs/limits.md")),
+    ("shell", include_str!("../../../docs/shell.md")),
 ];
 
 /// The page that describes a name which is not a command.
@@ -53,7 +55,9 @@ fn page_about(name: &str) -> Option<&'static str> {
     let mentions = |page: &&str| {
         page.lines().any(|line| {
             line.starts_with('|')
-                && [")", "(", "`"].iter().any(|next| line.contains(&format!("`{name}{next}")))
+                && [format!("`{name}("), format!("`{name}`"), format!("`set {name}`")]
+                    .iter()
+                    .any(|entry| line.contains(entry))
         })
     };
     let named = TOPICS

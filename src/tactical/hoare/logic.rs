@@ -10,7 +10,6 @@ use std::sync::{Arc, LazyLock};
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
     Number,
-    Truth,
     Sequence,
     Formula,
     Position,
@@ -109,7 +108,6 @@ pub(super) fn is(kind: Kind, value: &Term) -> Term {
     let code = match kind {
         Kind::Number if number_in(value).is_some() => return Term::truth(true),
         Kind::Number => 1,
-        Kind::Truth => 2,
         Kind::Sequence => 4,
         Kind::Formula => 5,
         Kind::Position => 6,

@@ -1,0 +1,34 @@
+//! quod beside its peers. `cargo bench -- TOPIC…` runs some topics, and `cargo bench` all of them.
+//! docs/performance.md says what each needs.
+
+mod metamath;
+mod rewriting;
+mod running;
+mod search;
+mod shell;
+
+const TOPICS: &[(&str, fn())] = &[
+    ("shell", shell::sizes),
+    ("check", metamath::check),
+    ("proving", metamath::proving),
+    ("rewriting", rewriting::beside_maude),
+    ("rewriting-long", rewriting::long_files),
+    ("tacticals", shell::tacticals),
+    ("sigma", search::sigma),
+    ("tptp", search::tptp),
+    ("auto", metamath::auto),
+    ("auto-fresh", metamath::auto_on_fresh_samples),
+];
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let names: Vec<&str> = TOPICS.iter().map(|topic| topic.0).collect();
+    assert!(wanted.iter().all(|name| names.contains(&&name[..])), "the topics are {}", names.join(", "));
+    for (name, run) in
+        TOPICS.iter().filter(|topic| wanted.is_empty() || wanted.iter().any(|name| name == topic.0))
+    {
+        println!("\n## {name}");
+        run();
+    }
+}

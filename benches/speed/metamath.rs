@@ -1,0 +1,111 @@
+//! Checking and proving in Debian's Metamath databases.
+
+use crate::running::{QUOD, Run, Shell, corpus, percentile, scratch, variable};
+
+fn debian(database: &str) -> String {
+    format!("/usr/share/metamath/databases/{database}.mm")
+}
+
+pub fn check() {
+    let (set, peer) = (debian("set"), variable("METAMATH_RS"));
+    let (load, threads) = (
+        scratch("load.quod", &format!("load {set}")),
+        std::thread::available_parallelism().unwrap().to_string(),
+    );
+    let [own, own_alone, loading, alone, parallel] = Run::medians(
+        11,
+        [
+            &[QUOD, "check", &set],
+            &[QUOD, "check", "-j1", &set],
+            &[QUOD, "run", &load],
+            &[&peer, &set, "1"],
+            &[&peer, &set, &threads],
+        ],
+    );
+    let best = alone.seconds.min(parallel.seconds);
+    println!("metamath-rs, 1 thread: {alone}; {threads} threads: {parallel}");
+    println!("quod check: {own}; ratio {:.2}", own.seconds / best);
+    println!("quod check --jobs 1: {own_alone}; ratio {:.2}", own_alone.seconds / best);
+    println!("load: {loading}; {:.2} of check", loading.seconds / own.seconds);
+    println!("undoing the load: {:.2} ms", 1000.0 * Shell::after(&format!("load {set}")).time("undo"));
+}
+
+fn sample() -> Vec<String> {
+    std::fs::read_to_string(corpus("set-mm-sample.txt")).unwrap().lines().map(String::from).collect()
+}
+
+pub fn proving() {
+    let [check] = Run::medians(5, [&[QUOD, "check", &debian("set")]]);
+    let (mut shell, mut hints, mut applications) =
+        (Shell::after(&format!("load {}", debian("set"))), Vec::new(), Vec::new());
+    for label in sample() {
+        shell.time(&format!("prove {label}"));
+        // Following the first hint leads to goals with work variables too.
+        for _ in 0..3 {
+            let (Some(hint), seconds) = shell.ask("hint") else { break };
+            hints.push(seconds);
+            applications.extend(
+                hint.lines().next().filter(|line| line.starts_with("by ")).map(|line| shell.time(line)),
+            );
+        }
+    }
+    let first = hints.remove(0);
+    println!("first hint: {first:.3} s; {:.2} of check", first / check.seconds);
+    println!("later hints, 95th percentile: {}", percentile(hints, 95));
+    println!(
+        "apply, median: {}; slowest: {}",
+        percentile(applications.clone(), 50),
+        percentile(applications, 100)
+    );
+    println!("peak memory: {} MiB", shell.peak_mebibytes());
+}
+
+/// Has `auto` prove each theorem again within 5 s, and Debian's `metamath` check the proofs.
+fn reprove(database: &str, labels: &[String]) {
+    let mut shell = Shell::after(&format!("load {}\nset time 5", debian(database)));
+    let mut proves = |label: &&String| {
+        [&format!("prove {label}"), "by auto", "qed"].iter().all(|command| shell.ask(command).0.is_some())
+    };
+    let proved = labels.iter().filter(&mut proves).count();
+    let export = scratch("auto.mm", "");
+    shell.time("set time off");
+    shell.time(&format!("export {export}"));
+    let report = Run::once(&[
+        "metamath",
+        "set scroll continuous",
+        &format!("read \"{export}\""),
+        "verify proof *",
+        "exit",
+    ])
+    .output();
+    assert!(
+        report.contains("All proofs in the database were verified") && !report.contains("?Error"),
+        "{report}"
+    );
+    println!(
+        "{database}.mm: {proved} of {}, all accepted by metamath; {} MiB",
+        labels.len(),
+        shell.peak_mebibytes()
+    );
+}
+
+pub fn auto() {
+    let miu = "rM : M\nrI : I\nrU : U\nrGlue : xy\nrMI : |- MI\nr1 : |- xI -> |- xIU\nr2 : |- Mx -> |- Mxx\nr3 : |- xIIIy -> |- xUy\nr4 : |- xUUy -> |- xy";
+    println!("MUIUUIU: {:.3} s", Shell::after(&format!("{miu}\ngoal \"|- MUIUUIU\"")).time("by auto"));
+    reprove("set", &sample());
+}
+
+pub fn auto_on_fresh_samples() {
+    for (database, count) in [("set", 100), ("iset", 50), ("nf", 50), ("ql", 50)] {
+        let listing =
+            Shell::after(&format!("load {}\nset rows 1000000", debian(database))).ask("search *").0.unwrap();
+        let text = std::fs::read_to_string(debian(database)).unwrap();
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let theorems: std::collections::HashSet<&str> =
+            words.windows(3).filter(|words| words[1..] == ["$p", "|-"]).map(|words| words[0]).collect();
+        let labels = listing.lines().filter_map(|line| line.split(' ').next());
+        let labels = labels
+            .filter(|label| theorems.contains(label) && !label.contains("ALT") && !label.contains("OLD"));
+        reprove(database, &fastrand::Rng::with_seed(2026).choose_multiple(labels.map(String::from), count));
+    }
+}

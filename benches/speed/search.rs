@@ -1,0 +1,89 @@
+//! Σ-programs beside SWI-Prolog, and TPTP problems beside E.
+
+use crate::running::{QUOD, Run, corpus, scratch, table};
+
+fn compare(name: &str, sigma: &str, prolog: &str, answers: usize) {
+    let sigma = scratch("bench.sigma", &format!("set rows 1000000\n{sigma}"));
+    let prolog = scratch("bench.pl", &format!(":- initialization(main, main).\n{prolog}"));
+    let commands: [&[&str]; 2] = [&[QUOD, "run", &sigma], &["swipl", "--table-space=8g", &prolog]];
+    for command in commands {
+        let output = Run::once(command).output();
+        assert_eq!(output.lines().filter(|line| line.starts_with("a = ")).count(), answers, "{command:?}");
+    }
+    let [own, peer] = Run::medians(3, commands);
+    println!("{name}: quod {own}; SWI-Prolog {peer}; ratio {:.2}", own.seconds / peer.seconds);
+}
+
+fn listed(items: impl Iterator<Item = impl ToString>) -> String {
+    format!("[{}]", items.map(|item| item.to_string()).collect::<Vec<_>>().join(", "))
+}
+
+pub fn sigma() {
+    let each = |goal: &str| format!("main :- forall({goal}, format(\"a = ~w~n\", [A])).");
+    let edges: Vec<(usize, usize)> =
+        (0..1000).flat_map(|n| [(n, (n + 1) % 1000), (n, n * 7 % 1000)]).collect();
+    let facts: String = edges.iter().map(|(from, to)| format!("edge({from}, {to}).\n")).collect();
+    compare(
+        "reachability over 1,000 nodes",
+        &format!(
+            "def Edge(x, y) := [x, y] in {}\ndef Reach(x, y) := Edge(x, y) || exists z . Reach(x, z) && Edge(z, y)\nquery Reach(0, a?)",
+            listed(edges.iter().map(|(from, to)| format!("[{from}, {to}]")))
+        ),
+        &format!(
+            ":- table reach/2.\n{facts}reach(X, Y) :- edge(X, Y).\nreach(X, Y) :- reach(X, Z), edge(Z, Y).\n{}",
+            each("reach(0, A)")
+        ),
+        1000,
+    );
+    let append = "def Append(x, y, z) := x = nil && y = z || exists h t r . x = cons(h, t) && z = cons(h, r) && Append(t, y, r)";
+    // Tabled, Prolog would store every suffix twice over: that is quadratic, and no fair peer.
+    compare(
+        "append over 10,000 elements, untabled in Prolog",
+        &format!("{append}\nquery Append({}, [0], a?)", listed(0..10_000)),
+        &format!(
+            "app([], Y, Y).\napp([H|T], Y, [H|R]) :- app(T, Y, R).\n{}",
+            each(&format!("app({}, [0], A)", listed(0..10_000)))
+        ),
+        1,
+    );
+    let queens = include_str!("../../scripts/sigma/queens.sigma").split("\nquery").next().unwrap();
+    let rules = ":- table safe/3, queens/3.\nsafe(_, [], _).\nsafe(Q, [H|T], D) :- H =\\= Q, abs(H - Q) =\\= D, E is D + 1, safe(Q, T, E).\n\
+                 queens(_, 0, []).\nqueens(N, R, [Q|Qs]) :- R > 0, S is R - 1, queens(N, S, Qs), between(1, N, Q), safe(Q, Qs, 1).";
+    compare(
+        "8 queens",
+        &format!("{queens}\nquery Queens(8, 8, a?)"),
+        &format!("{rules}\n{}", each("queens(8, 8, A)")),
+        92,
+    );
+    let [short, long] = [10_000, 100_000].map(|length| {
+        scratch(
+            &format!("{length}.sigma"),
+            &format!("{append}\nquery Append({}, [0], a?)", listed(0..length)),
+        )
+    });
+    let [short, long] = Run::medians(3, [&[QUOD, "run", &short], &[QUOD, "run", &long]]);
+    println!("down a list of 10,000: {short}; of 100,000: {long}");
+}
+
+pub fn tptp() {
+    let theorems: Vec<_> = table("tptp/expected.tsv")
+        .into_iter()
+        .filter(|row| row[1] == "Theorem" || row[1] == "Unsatisfiable")
+        .collect();
+    let race = |name: &str, command: &[&str], only_pelletier: bool| {
+        let (mut proved, mut tried, mut peak) = (0, 0, 0.0f64);
+        for row in theorems.iter().filter(|row| !only_pelletier || row[2] == "yes") {
+            let run = Run::once(&[command, &[&corpus(&format!("tptp/{}", row[0]))]].concat());
+            proved += usize::from(run.output().contains(&format!("SZS status {}", row[1])));
+            (tried, peak) = (tried + 1, peak.max(run.mebibytes));
+        }
+        println!("{name}: {proved} of {tried}; {peak:.0} MiB");
+    };
+    race("quod, 2 s", &[QUOD, "run", "--time", "2"], false);
+    race("E, 2 s", &["eprover", "--auto", "--silent", "--cpu-limit=2", "--memory-limit=1024"], false);
+    race(
+        "PosHypRes on Pelletier's problems, 10 s",
+        &[QUOD, "run", "--time", "10", "--strategy", "PosHypRes"],
+        true,
+    );
+}

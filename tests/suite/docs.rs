@@ -1,0 +1,85 @@
+//! The README, the manual, `help` and the example scripts all tell the truth.
+
+use crate::support::{Commands, Folder, ROOT, assert_has, files, session};
+use quod::Session;
+
+/// A page with the output in its `quod` blocks made afresh. Its blocks share one session.
+fn rerun(page: &str) -> String {
+    let (mut session, mut lines, mut result, mut is_inside) =
+        (Session::new(), page.lines().peekable(), String::new(), false);
+    while let Some(line) = lines.next() {
+        match line.strip_prefix("quod> ").or(line.strip_prefix("goal> ")).filter(|_| is_inside) {
+            Some(start) => {
+                let mut command = start.to_owned();
+                while !command.ends_with("end") && command.starts_with("tactical(") {
+                    command = format!("{command}\n{}", lines.next().unwrap());
+                }
+                let prompt = if session.ok("goals").starts_with("no open goal") { "quod" } else { "goal" };
+                result += &format!("{prompt}> {command}\n{}", session.ok(&command.replace("\n      ", "\n")));
+            }
+            None if is_inside && line != "```" => {}
+            None => {
+                is_inside = line == "```quod";
+                result += &format!("{line}\n");
+            }
+        }
+    }
+    result
+}
+
+#[test]
+fn transcripts_are_what_quod_prints() {
+    for path in files(format!("{ROOT}/docs"), "md").into_iter().chain([format!("{ROOT}/README.md").into()]) {
+        let page = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+        let fresh = rerun(&page);
+        if std::env::var_os("QUOD_BLESS").is_some() {
+            std::fs::write(&path, &fresh).unwrap();
+        } else {
+            assert_eq!(page, fresh, "in {}", path.display());
+        }
+    }
+}
+
+#[test]
+fn links_lead_somewhere() {
+    for path in files(format!("{ROOT}/docs"), "md").into_iter().chain([format!("{ROOT}/README.md").into()]) {
+        for rest in std::fs::read_to_string(&path).unwrap().split("](").skip(1) {
+            let target = path.with_file_name(rest.split(')').next().unwrap());
+            assert!(target.exists(), "{} links to {}", path.display(), target.display());
+        }
+    }
+}
+
+#[test]
+fn every_command_has_an_example_that_runs() {
+    let overview = session("").ok("help");
+    let names: Vec<&str> =
+        overview.lines().filter_map(|line| line.strip_prefix("  ")?.split([' ', ',']).next()).collect();
+    assert!(names.len() > 40);
+    for name in names {
+        let help = session("").ok(&format!("help {name}"));
+        Folder::new().script(help.split_once("Example:\n").unwrap().1).exits(0);
+    }
+}
+
+#[test]
+fn help_knows_tactics_functions_and_settings() {
+    for name in ["orelse", "tmgu", "auto", "FAtom", "steps", "innermost"] {
+        assert_has(&session("").ok(&format!("help {name}")), &[name]);
+    }
+    session("").refuses("help undoo", &["did you mean `undo`"]);
+}
+
+#[test]
+fn the_example_scripts_pass() {
+    let scripts = ["quod", "sigma", "strat", "tac"]
+        .map(|extension| files(format!("{ROOT}/scripts"), extension))
+        .concat();
+    let needs_nothing = |path: &&std::path::PathBuf| {
+        !["set-mm", "standard"].iter().any(|name| path.parent().unwrap().ends_with(name))
+    };
+    assert!(scripts.iter().filter(needs_nothing).count() > 20);
+    for path in scripts.iter().filter(needs_nothing) {
+        session(&format!("set solver off\nload {}", path.display()));
+    }
+}

@@ -1,0 +1,21 @@
+//! Tests of quod as its users meet it: through a `Session`, the binary, or a terminal.
+
+mod auto;
+mod budge;
+mod cli;
+mod corpus;
+mod docs;
+mod fuzz;
+mod hoare;
+mod input;
+mod metamath;
+mod peers;
+#[cfg(unix)]
+mod prompt;
+mod proving;
+mod rewriting;
+mod search;
+mod session;
+mod smm;
+mod support;
+mod tacticals;
