@@ -2,9 +2,11 @@
 # tactic, and labels the results `ok`, or the formula `failed`. A label without a rule is final.
 tactical(SRS);
 seq(label, label, label, tactic) inf;
-post forall C in output . exists D in ^A . C = unlab(D) && forall (t, u, v, w) in inf . t != lab(D);
+post forall C in output . exists D in ^A . C = unlab(D);
+post forall D in ^A . forall (t, u, v, w) in inf . t != lab(D);
 
-inv forall C in output . exists D in ^A . C = unlab(D) && forall (t, u, v, w) in inf . t != lab(D);
+inv forall C in output . exists D in ^A . C = unlab(D);
+inv forall D in ^A . forall (t, u, v, w) in inf . t != lab(D);
 for (A; [lab(start, input)]) {
   inv forall (t, u, v, w) in inf . (t, u, v, w) in s^ || t != lab(A);
   for ((s, ok, failed, tau); inf) {

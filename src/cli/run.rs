@@ -79,7 +79,7 @@ impl Launcher {
             }
             let status = outcome.unwrap_or_else(|error| self.report(&error));
             let mut watched: Vec<_> =
-                session.touched.difference(&session.written).map(|path| Fingerprint::of(path)).collect();
+                session.touched.drain().filter(|file| !session.written.contains(&file.path)).collect();
             watched.push(before);
             self.printer.notice(&format!(
                 "[{}; waiting for a change, or Ctrl-C]",

@@ -138,7 +138,7 @@ impl<'t> Reader<'_, '_, 't> {
         self.words.clear();
         loop {
             match self.scanner.next()? {
-                Some(word) if !word.as_bytes().iter().any(|&byte| byte == b'$') => self.words.push(word),
+                Some(word) if word.bytes().all(|byte| byte != b'$') => self.words.push(word),
                 Some(word) if word == end => return Ok(()),
                 Some(word) if word.len() == 2 && word.starts_with('$') => {
                     return Err(self.error(

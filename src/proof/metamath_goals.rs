@@ -79,7 +79,10 @@ impl Prover<'_> {
             let (a, b, budget) = (prover.board.resolve(a), prover.board.resolve(b), prover.budget);
             let (pairs, bindings) = ([(a.clone(), b.clone())], &mut prover.board.commitments.bindings);
             let (before, mut first) = (bindings.len(), None);
-            let mut keep = |found: &WorkBindings| Ok(ControlFlow::Break(first = Some(found.clone())));
+            let mut keep = |found: &WorkBindings| {
+                first = Some(found.clone());
+                Ok(ControlFlow::Break(()))
+            };
             match &prover.logic {
                 Logic::Metamath(setting) if setting.theory.matching == Matching::Terms => {
                     first = (setting.theory.type_of(&a) == setting.theory.type_of(&b)

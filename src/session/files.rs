@@ -38,8 +38,7 @@ impl Context<'_> {
         let built_in = BUILT_IN.iter().find(|entry| Path::new(entry.0) == path);
         let (kind, identity) =
             (FileKind::of(path)?, if built_in.is_some() { path.to_owned() } else { file::identity(path) });
-        self.session.touched.insert(identity.clone());
-        self.files.push(Fingerprint::of(path));
+        self.note_files([path]);
         let source =
             built_in.map_or_else(|| file::read(path), |(name, text)| Ok(Source::new(*name, *text)))?;
         let name = identity
@@ -67,7 +66,7 @@ impl Context<'_> {
 
     fn note_files<'p>(&mut self, paths: impl IntoIterator<Item = &'p Path>) {
         for fingerprint in paths.into_iter().map(Fingerprint::of) {
-            self.session.touched.insert(fingerprint.path.clone());
+            self.session.touched.insert(fingerprint.clone());
             self.files.push(fingerprint);
         }
     }

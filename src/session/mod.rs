@@ -45,8 +45,8 @@ pub struct Session {
     pub(crate) journal: Option<Journal>,
     /// The files that this session wrote, which it may therefore overwrite.
     pub(crate) written: FxHashSet<PathBuf>,
-    /// Every file that it read or tried to.
-    pub(crate) touched: FxHashSet<PathBuf>,
+    /// Every file that it read or tried to, as it was then.
+    pub(crate) touched: FxHashSet<Fingerprint>,
     /// The scripts that are being run, outermost first.
     pub(crate) running: Vec<PathBuf>,
     /// The rest of the script that is being stepped through.

@@ -31,7 +31,7 @@ impl Session {
     /// Writes each normal form as it comes, since it can be too large to hold.
     pub(crate) fn run_rec(&mut self, path: &Path, out: &mut dyn Write) -> Result<()> {
         let specification = Specification::read(&file::read(path)?)?;
-        self.touched.extend(specification.files.iter().cloned());
+        self.touched.extend(specification.files.iter().map(|path| super::Fingerprint::of(path)));
         specification.terms.iter().try_for_each(|term| {
             let budget = self.budget(None).uncounted();
             machine::normalize(&specification.rules, term, &budget)?.write(out, &budget)
@@ -58,7 +58,7 @@ impl Session {
         let mut status = |status: &str| writeln!(out, "% SZS status {status} for {name}");
         let problem = Problem::read(&source)
             .or_else(|error| status("InputError").map_err(Error::from).and(Err(error)))?;
-        self.touched.extend(problem.files.iter().cloned());
+        self.touched.extend(problem.files.iter().map(|path| super::Fingerprint::of(path)));
         if let Some(why) = &problem.inappropriate {
             return status("Inappropriate").map_err(Error::from).and(Err(why.clone()));
         }

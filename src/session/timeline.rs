@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 /// Enough about a file to tell that it has been edited.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Fingerprint {
     pub path: PathBuf,
     stamp: Option<(u64, SystemTime)>,

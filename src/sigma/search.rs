@@ -362,8 +362,11 @@ impl<'a> Search<'a> {
             self.is_endless |=
                 state.table == QUERY && waiting.iter().all(|goal| matches!(goal.head(), Head::Label(_)));
             let is_list_test = |goal: &&Term| !matches!(goal.head(), Head::Label(_));
-            let unknown = waiting.iter().filter(is_list_test).chain([&head]).find_map(|goal| blocking(goal));
-            return Ok(unknown.into_iter().for_each(|unknown| self.enumerate(&state, unknown)));
+            let unknown = waiting.iter().filter(is_list_test).chain([&head]).find_map(blocking);
+            return {
+                let _: () = unknown.into_iter().for_each(|unknown| self.enumerate(&state, unknown));
+                Ok(())
+            };
         }
         let (statement, unknowns) = canonical(&Term::with(Head::Tuple, std::iter::once(head).chain(waiting)));
         self.budget.check_size(statement.size())?;

@@ -66,7 +66,7 @@ fn json_comes_a_line_at_a_time() {
     let text = r#"a "b" \ é"#;
     assert_eq!(
         ask(goal),
-        json!({"command": goal, "ok": true, "output": format!("1 goal\n  1. {text}\n"), "error": null, "goals": [text]})
+        json!({"command": goal, "ok": true, "output": format!("1 goal\n  1. {text}"), "error": null, "goals": [text]})
     );
     let refused = ask("qed");
     assert_eq!((&refused["ok"], &refused["goals"]), (&json!(false), &json!([text])));

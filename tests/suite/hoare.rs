@@ -74,7 +74,7 @@ fn what_verifies_keeps_its_postcondition() {
             session.ok(&format!("exec {{ {} {body} }}\nexpect {claim}\nundo", start.replace("inf", &inf)));
         }
     }
-    assert!(verified >= PROGRAMS / 5 && verified < PROGRAMS, "{verified}");
+    assert!((PROGRAMS / 5..PROGRAMS).contains(&verified), "{verified}");
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn each_example_stops_verifying_when_it_is_broken() {
         (negate, "rcons(^A, !A)", "rcons(^A, A)"),
         (negate, "inv len(^A) + len(A^) = len(inf);", ""),
         (zip, "rcons(^B, A || B)", "cons(A || B, ^B)"),
-        (zip, "inv len(^A) = len(^B) &&", "inv"),
+        (zip, "&& len(^A) + len(A^) = len(left) &&", "&& len(^A) = len(left) &&"),
         (sum, "if (sum + n > 100) break(n);", ""),
         (sum, "n <= 0", "n < 0"),
         (sum, "inv 0 <= sum <= 100 && sum >= count", "inv 0 <= sum <= 100"),

@@ -36,7 +36,7 @@ fn every_format_reads_alike_however_it_was_saved() {
         let variants = [
             format!("\u{feff}{text}").into_bytes(),
             text.replace('\n', "\r\n").into_bytes(),
-            text.replace("\n  ", "\n\t").into_bytes(),
+            text.replace("\n  ", "\n\t\t").into_bytes(),
             text.trim_end().into(),
             utf16(u16::to_le_bytes),
             utf16(u16::to_be_bytes),
@@ -94,8 +94,8 @@ fn runaway_values_are_refused() {
     session.refuses("exec { n? = 2; for (a; [1]) { n? = n * n; a^? = [1]; } }", &["limit"]);
     session.refuses("exec { t? = `a`; for (a; [1]) { t? = (t, t); a^? = [1]; } }", &["limit"]);
     session.refuses("exec { s? = [1]; for (a; [1]) { s? = s + s; a^? = [1]; } }", &["limit"]);
-    session.ok("let forever(n) = forever(n + 1)");
-    session.refuses("eval forever(0)", &["limit"]);
+    session.ok("let itself(f) = f(f)");
+    session.refuses("eval itself(itself)", &["limit"]);
 }
 
 #[test]

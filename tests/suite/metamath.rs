@@ -13,9 +13,9 @@ ${ sp.1 $e |- ( p -> A. x p ) $. sp $a |- ( p -> p ) $. $}
 
 /// What verifiers have got wrong, each after [`BASE`], with a part of the error.
 pub const TRAPS: &[(&str, &str)] = &[
-    ("t $p |- ( p -> A. x p ) $= wp vx ax-5 $.", "disjoint"),
-    ("${ $d x p $. $} t $p |- ( p -> A. x p ) $= wp vx ax-5 $.", "disjoint"),
-    ("t $p |- ( p -> p ) $= wp vy wp vy ax-5 sp $.", "disjoint"),
+    ("t $p |- ( p -> A. x p ) $= wp vx ax-5 $.", "`$d` violation"),
+    ("${ $d x p $. $} t $p |- ( p -> A. x p ) $= wp vx ax-5 $.", "`$d` violation"),
+    ("t $p |- ( p -> p ) $= wp vy wp vy ax-5 sp $.", "`$d` violation"),
     ("${ $d x p $. t $p |- ( A. x p -> A. x A. x p ) $= wp vx wal vx ax-5 $. $}", "x"),
     ("${ $v r $. wr $f wff r $. $} t $a |- r $.", "r"),
     ("$v r $. ${ wr $f wff r $. $} t $a |- r $.", "$f"),

@@ -10,7 +10,7 @@ impl Terminal {
     fn open(folder: &Folder, arguments: &[&str]) -> Terminal {
         let mut command = folder.quod_command(arguments);
         command.env("TERM", "xterm").env("NO_COLOR", "1").env("PAGER", "cat");
-        Terminal(rexpect::session::spawn_command(command, Some(60_000)).unwrap())
+        Terminal(rexpect::session::spawn_command(command, Some(20_000)).unwrap())
     }
 
     #[track_caller]
@@ -49,6 +49,13 @@ fn a_session_can_be_typed_or_pasted() {
     }
     typed.sees("x < 0 && p(s(0), neg(x))").types("quit\r").0.exp_eof().unwrap();
     Terminal::open(&folder, &[]).pastes(TRANSCRIPT).sees("thMII : |- MII").sees("x < 0 && p(s(0), neg(x))");
+}
+
+#[test]
+fn lines_typed_ahead_are_not_lost() {
+    Terminal::open(&Folder::new(), &[])
+        .types(&TRANSCRIPT.replace('\n', "\r"))
+        .sees("x < 0 && p(s(0), neg(x))");
 }
 
 #[test]
@@ -91,7 +98,7 @@ fn killed_shells_resume_each_from_its_own_journal() {
     let folder = Folder::new();
     let (mut first, mut second) = (Terminal::open(&folder, &[]), Terminal::open(&folder, &[]));
     first.types("let a = 11\r").types("let a = 12\r").types("undo\r");
-    second.types("let a = 70 + 7\r").sees("77");
+    second.types("let a = 70 + 7\r").types("eval a\r").sees("77");
     first.is_killed();
     Terminal::open(&folder, &["--resume"])
         .types("eval a * 3\r")

@@ -55,7 +55,7 @@ fn the_native_engines_agree_with_programs() {
         .replace("q; pos(A)", "q; innerpos(A)");
     let (mut random, mut rewritten) = (Rng::with_seed(5), 0);
     let mut session = session(&format!("var x y\n{innermost}\nset steps 30000\nset size 2000"));
-    for _ in 0..300 {
+    for _ in 0..600 {
         let rules: Vec<String> = (0..random.usize(1..5)).map(|_| rule(&mut random)).collect();
         let subject = term(&mut random, 4, &["a", "b"]);
         session.ok(&format!("trs r = {{ {} }}", rules.join("; ")));
@@ -111,12 +111,12 @@ fn rec_files_run_import_and_load() {
         format!("REC-SPEC Deep : Numbers\nSORTS\nCONS\nOPNS\nVARS\nRULES\nEVAL\n{deep}\nEND-SPEC"),
     );
     assert_eq!(folder.quod(&["run", "deep.rec"]).exits(0).matches("s(").count(), 1 << 20);
-    session(&format!("load {path}\nexpect TRS(Numbers)(`twice(s(z))`) = [`s(s(z))`]"));
+    session(&format!("load {path}\nexpect TRS(numbers)(`twice(s(z))`) = [`s(s(z))`]"));
 }
 
 #[test]
 fn critical_pairs_say_which_join() {
     let pairs =
         session("var x\ntrs r = { f(g(x)) -> a; g(b) -> c; g(d) -> e; f(e) -> a }").ok("critical-pairs r");
-    assert_has(&pairs, &["2 critical pairs", "f(c)", "f(e)", "1 of"]);
+    assert_has(&pairs, &["2 critical pairs", "f(c)", "f(e)", "of which 1 join"]);
 }

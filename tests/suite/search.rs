@@ -25,7 +25,9 @@ fn false_needs_an_exhausted_search() {
     let mut session = session(
         "set steps 200000\ndef Up(n) := Up(n + 1)\ndef Loop(n) := Loop(n)\ndef Either(n) := Up(n) || n = 3",
     );
-    session.refuses("query Up(0)", &["unknown", "limit"]);
+    session.refuses("query Up(0)", &["limit"]);
+    let endless = Folder::new().script("set steps 9999\ndef Up(n) := Up(n + 1)\nquery Up(0)").exits(1);
+    assert_has(&endless, &["unknown: stopped at the limit"]);
     assert_eq!(session.ok("query Loop(0)"), "false\n");
     assert_eq!(session.ok("query Either(3)"), "true\n");
     assert_eq!(session.ok("query head(nil) = 1 || head(nil) != 1"), "false\n");
@@ -63,7 +65,7 @@ fn recursion_down_a_long_list_does_not_overflow() {
 #[test]
 fn interfaces_are_checked_when_a_strategy_is_declared() {
     let mut session = session("");
-    session.refuses("strategy S = [in Nowhere |- out Nothing] Forward", &["Goal"]);
+    session.refuses("strategy S = [in Goal |-] Forward", &["Goal"]);
     session.refuses("strategy S = {A, B |- C} Forward", &["<input>:1:14"]);
     session.refuses("strategy S = resolve Forward by all Missing", &["Missing"]);
     session.refuses("strategy S = bufferIn(Missing: 1, Forward)", &["Missing"]);

@@ -122,7 +122,7 @@ fn mistakes_get_a_suggestion_in_plain_words() {
     session.refuses("eval f(1 2)", &["expected", "`)`"]);
 }
 
-const AFTER_FROZEN: &str = "expect tMII : |- MII\nexpect tMUI : |- MUI\nexpect mysyl : |- ( ph -> ch )\nexpect double(4) = 8\n\
+const AFTER_FROZEN: &str = "expect tMII : |- MII\nexpect tMUI : |- MUI\nshow proof mysyl\nexpect double(4) = 8\n\
                             query Even(4)\nexpect output \"true\"\nexpect goals \"s(0) = s(0)\"\nfail eval undone";
 
 #[test]

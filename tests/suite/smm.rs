@@ -51,7 +51,7 @@ fn an_error_names_the_place_the_theorem_the_step_and_both_expressions() {
 #[test]
 fn ill_formed_files_are_rejected() {
     let changes = [
-        ("$d y q $.", "", "disjoint"),
+        ("$d y q $.", "", "`$d` violation"),
         ("agen i0", "alater i0", "alater"),
         ("aspec $a", "agen $a", "agen"),
         ("$v y q $.", "$v y q T $.", "T"),
@@ -73,7 +73,7 @@ fn includes_are_read_once_from_the_root_folder() {
     folder.write("lib/a(1,2).smm", format!("$[ lib/b.smm $] $[ root.smm $] {LATER}"));
     folder.write("lib/b.smm", "$[ lib/a(1,2).smm $]");
     assert_has(&folder.check("root.smm", "$[ lib/a(1,2).smm $] $[ lib/b.smm $]").exits(0), &["1 theorems"]);
-    folder.check("root.smm", "$[ lib/c.smm $]").fails(2, &["lib/c.smm"]);
+    folder.check("root.smm", "$[ lib/c.smm $]").fails(1, &["root.smm:1:4", "lib/c.smm"]);
 }
 
 #[test]

@@ -71,12 +71,7 @@ impl<'a> Advisor<'a> {
     pub fn advise(&self, goal: &Term, next_work: u32, situation: &Situation) -> Advice {
         let openness = self.openness(goal);
         if !goal.contains(Contains::WORK)
-            && let Some(plan) = self.descent.prove(
-                self.problem,
-                &self.rules,
-                goal,
-                DESCENT_EFFORT,
-            )
+            && let Some(plan) = self.descent.prove(self.problem, &self.rules, goal, DESCENT_EFFORT)
         {
             return Advice::Proved(plan);
         }

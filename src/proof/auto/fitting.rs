@@ -125,7 +125,7 @@ impl Walk<'_> {
             .map(|(entry, is_right)| (entry.signs, is_right && Some(merit(entry.rule)) == best));
         let options = options.chain([(advisor.dead_end_signs(goal), false)]);
         self.choices.extend(best.map(|_| Choice::on_goal(openness, options)));
-            }
+    }
 
     /// Notes the first subgoal of a wrong rule as a dead end, unless the stored proof has an instance of it.
     fn stray(
@@ -216,17 +216,13 @@ fn fit_the_weights() {
     let budget = Budget::new(Limits { steps: None, ..Limits::default() });
     let source = file::read("/usr/share/metamath/databases/set.mm".as_ref()).unwrap();
     let library = Library::default().extended(source, Dialect::Metamath, &budget).unwrap().library;
-    let (mut random, mut ids) = (
-        fastrand::Rng::with_seed(1),
-        library.ids().collect::<Vec<_>>(),
-    );
+    let (mut random, mut ids) = (fastrand::Rng::with_seed(1), library.ids().collect::<Vec<_>>());
     Theory::new(&library, Matching::Terms, None).usage(&budget).unwrap();
     random.shuffle(&mut ids);
     let walked = ids
         .into_iter()
         .filter_map(|id| choices_in(&Theory::new(&library, Matching::Terms, Some(id)), id, &budget));
-    let mut choices: Vec<Choice> =
-        walked.take(THEOREMS).flatten().collect();
+    let mut choices: Vec<Choice> = walked.take(THEOREMS).flatten().collect();
     let mean_loss = |choices: &[Choice], weights: &Weights| {
         choices.iter().map(|choice| loss(choice, weights).0).sum::<f32>() / choices.len() as f32
     };

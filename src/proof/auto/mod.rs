@@ -78,7 +78,7 @@ type Found = std::result::Result<Vec<Use>, Error>;
 
 impl Prover<'_> {
     pub(super) fn auto(&mut self, goal: GoalId, options: &Options) -> Result<Outcome> {
-                let clock = Clock::start(options, self.budget);
+        let clock = Clock::start(options, self.budget);
         let found = match (self.findings.recorded()?, self.logic.clone()) {
             (Some(steps), _) => {
                 steps.ok_or_else(|| Error::new("not found within the time of the search that was saved"))
@@ -256,7 +256,7 @@ impl Prover<'_> {
                     .replay(goal, &steps)?
                     .then_some(steps))
             };
-                        let mut search = Search::new(&advisor);
+            let mut search = Search::new(&advisor);
             let mut proof =
                 advisor.descent.prove(&problem, &advisor.rules, &problem.goal, ROOT_DESCENT_EFFORT);
             loop {

@@ -153,8 +153,7 @@ impl<'a> Rules<'a> {
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (rank, &(_, at)) in order.iter().enumerate() {
             let rule = &rules.all[at as usize];
-            if rank < NEAR || rule.signs[Sign::Preferred] > 0.0
-            {
+            if rank < NEAR || rule.signs[Sign::Preferred] > 0.0 {
                 rules.best.push(at);
                 rules.near.insert(&rule.schema.conclusion, at);
             } else if rule.schema.hypotheses.is_empty()

@@ -416,11 +416,8 @@ impl<'a> Search<'a> {
             own.stage = Stage::Proved;
         }
         // An answer is the likelier to be the right one the fewer came before it.
-        let cost = if is_closed && is_general {
-            0.0
-        } else {
-            0.8 * cost + 0.7 * (own.answers.len() as f32).ln_1p()
-        };
+        let cost =
+            if is_closed && is_general { 0.0 } else { 0.8 * cost + 0.7 * (own.answers.len() as f32).ln_1p() };
         own.answers.push((cost, fact));
         let answers = own.answers.len();
         for at in 0..own.waiting.len() {

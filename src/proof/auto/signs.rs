@@ -40,72 +40,72 @@ macro_rules! signs {
 // Each sign, with its weight on each scale.
 signs! {
     /// How many earlier proofs cite it.
-    Popularity: 0.30, 0.30, 0.30, 0.30;
-    Uncited: 0.00, 0.00, 0.00, 0.00;
-    CitedByClosest: 0.40, 0.40, 0.40, 0.40;
-    CitedBySimilar: 0.30, 0.30, 0.30, 0.30;
-    CitedLately: 0.20, 0.20, 0.20, 0.20;
+    Popularity: 0.20, -0.02, -0.05, 0.07;
+    Uncited: 0.94, 0.42, 0.49, 1.05;
+    CitedByClosest: 0.29, -0.07, 0.02, 0.08;
+    CitedBySimilar: 0.99, 0.26, 0.29, 0.27;
+    CitedLately: 0.11, 0.10, 0.05, 0.09;
     /// Of its statement to the problem.
-    Similarity: 2.00, 2.00, 2.00, 2.00;
+    Similarity: 1.94, 0.46, 0.54, -0.78;
     /// In the library, to the theorem being proved.
-    Nearness: 0.30, 0.30, 0.30, 0.30;
-    ForeignSymbols: -0.70, -0.70, -0.70, -0.70;
-    SharedSymbols: 0.30, 0.30, 0.30, 0.30;
+    Nearness: 0.48, 0.22, 0.17, 0.14;
+    ForeignSymbols: -0.54, 0.01, -0.10, -0.10;
+    SharedSymbols: 0.55, 0.17, 0.21, 0.26;
     /// It has no hypotheses.
-    Closes: 1.00, 1.00, 1.00, 1.00;
-    Hypotheses: -0.50, -0.50, -0.50, -0.50;
+    Closes: -0.41, 8.77, 0.00, -0.22;
+    Hypotheses: -0.13, -0.30, -0.46, -0.49;
     /// Its hypotheses match givens, or do not.
-    SpeaksOfGivens: 0.50, 0.50, 0.50, 0.50;
-    SpeaksOfOthers: -0.20, -0.20, -0.20, -0.20;
+    SpeaksOfGivens: -0.06, 0.04, -0.11, 1.11;
+    SpeaksOfOthers: -0.11, 0.11, 0.07, 0.00;
     /// A side of its conclusion matches a part of the problem.
-    SpeaksOfParts: 0.30, 0.30, 0.30, 0.30;
-    Given: 10.00, 10.00, 10.00, 10.00;
+    SpeaksOfParts: 0.27, 0.14, 0.04, 0.02;
+    Given: 0.00, 4.41, 0.00, 6.04;
     /// It is the result of forward steps.
-    Derived: 2.00, 2.00, 2.00, 2.00;
-    DerivedSteps: -1.00, -1.00, -1.00, -1.00;
-    Precedent: -1.00, -1.00, -1.00, -1.00;
-    PrecedentSimilarity: 2.00, 2.00, 2.00, 2.00;
+    Derived: 0.00, 2.04, 0.00, -0.55;
+    DerivedSteps: 0.00, 1.58, 0.00, -2.12;
+    Precedent: 0.00, -1.00, -1.72, 0.00;
+    PrecedentSimilarity: 0.00, 0.66, 2.48, 0.00;
     /// How much of the goal its conclusion spells out.
-    Matched: 1.00, 1.00, 1.00, 1.00;
-    Repeated: 0.50, 0.50, 0.50, 0.50;
+    Matched: 0.00, 0.46, 0.71, 1.21;
+    Repeated: 0.00, 0.20, -0.22, 0.74;
     /// How much of its conclusion falls on the goal's work variables.
-    Invented: -0.30, -0.30, -0.30, -0.30;
-    LeavesFacts: 2.00, 2.00, 2.00, 2.00;
-    LeavesGivens: 1.00, 1.00, 1.00, 1.00;
-    LeavesClosedGoals: 0.00, 0.00, 0.00, 0.00;
-    LeavesOpenGoals: 0.00, 0.00, 0.00, 0.00;
-    LeavesHoles: -0.30, -0.30, -0.30, -0.30;
-    LeavesNovelties: -0.30, -0.30, -0.30, -0.30;
-    Finishes: 2.00, 2.00, 2.00, 2.00;
-    Grows: -0.30, -0.30, -0.30, -0.30;
-    BindsHoles: 0.00, 0.00, 0.00, 0.00;
-    BindsNovelties: -0.30, -0.30, -0.30, -0.30;
-    BindsParts: 0.50, 0.50, 0.50, 0.50;
-    BindsOwnParts: 0.00, 0.00, 0.00, 0.00;
+    Invented: 0.00, 0.20, 0.17, -0.27;
+    LeavesFacts: 0.00, 2.00, 1.11, 0.00;
+    LeavesGivens: 0.00, 0.32, 0.85, 0.00;
+    LeavesClosedGoals: 0.00, -0.75, -1.31, 0.00;
+    LeavesOpenGoals: 0.00, -0.44, -0.21, 0.00;
+    LeavesHoles: 0.00, -0.33, -0.84, 0.00;
+    LeavesNovelties: 0.00, -0.05, -0.05, 0.00;
+    Finishes: 0.00, 1.16, -0.16, 0.00;
+    Grows: 0.00, -0.82, -0.65, 0.00;
+    BindsHoles: 0.00, 0.00, 0.07, -0.68;
+    BindsNovelties: 0.00, 0.00, -0.11, -0.19;
+    BindsParts: 0.00, 0.77, 0.34, -0.18;
+    BindsOwnParts: 0.00, 0.89, -0.39, 0.00;
     /// These score the choice that no rule is right.
-    DeadEnd: 8.00, 8.00, 8.00, 8.00;
-    DeadEndForeign: 0.00, 0.00, 0.00, 0.00;
-    DeadEndSize: 0.00, 0.00, 0.00, 0.00;
-    DeadEndGrowth: 0.00, 0.00, 0.00, 0.00;
-    DeadEndHoles: 0.00, 0.00, 0.00, 0.00;
-    DeadEndNovelties: 0.00, 0.00, 0.00, 0.00;
-    DeadEndLoneVariables: 0.00, 0.00, 0.00, 0.00;
-    DeadEndLostAntecedent: 0.00, 0.00, 0.00, 0.00;
-    DeadEndBare: 0.00, 0.00, 0.00, 0.00;
+    DeadEnd: 0.00, 3.10, 4.44, 0.00;
+    DeadEndForeign: 0.00, 0.01, -0.07, 0.00;
+    DeadEndSize: 0.00, 0.40, 0.33, 0.00;
+    DeadEndGrowth: 0.00, 0.08, -0.53, 0.00;
+    DeadEndHoles: 0.00, 0.00, 1.18, 0.00;
+    DeadEndNovelties: 0.00, 0.83, 0.17, 0.00;
+    DeadEndLoneVariables: 0.00, 2.12, 0.00, 0.00;
+    DeadEndLostAntecedent: 0.00, 0.41, 0.05, 0.00;
+    DeadEndBare: 0.00, -1.00, 0.43, 0.00;
     /// How often it was cited on each cue of the goal, in the order of the cues.
-    AfterRole: 0.15, 0.15, 0.15, 0.15;
-    AfterOuterRole: 0.15, 0.15, 0.15, 0.15;
-    BesideSibling: 0.15, 0.15, 0.15, 0.15;
-    AfterRoleOnSpine: 0.15, 0.15, 0.15, 0.15;
-    OnOutline: 0.15, 0.15, 0.15, 0.15;
-    OnConsequent: 0.15, 0.15, 0.15, 0.15;
-    OnConsequentInFull: 0.15, 0.15, 0.15, 0.15;
-    OnAntecedent: 0.15, 0.15, 0.15, 0.15;
-    OnLeftSide: 0.15, 0.15, 0.15, 0.15;
-    OnRightSide: 0.15, 0.15, 0.15, 0.15;
-    OnGoalInFull: 0.15, 0.15, 0.15, 0.15;
+    AfterRole: 0.00, -0.03, 0.77, 0.56;
+    AfterOuterRole: 0.00, 0.51, 0.51, 0.39;
+    BesideSibling: 0.00, 0.32, -0.15, -0.03;
+    AfterRoleOnSpine: 0.00, 0.09, -0.17, -0.15;
+    OnOutline: 0.00, 0.41, 0.18, 0.04;
+    OnConsequent: 0.00, 0.40, 0.18, 0.21;
+    OnConsequentInFull: 0.00, -0.11, -0.51, -0.37;
+    OnAntecedent: 0.00, 0.09, 0.20, 0.15;
+    OnLeftSide: 0.00, 0.09, 0.17, 0.28;
+    OnRightSide: 0.00, -0.06, 0.27, 0.26;
+    OnGoalInFull: 0.00, -0.08, -0.23, -0.44;
     /// The user asked for it. This weight is set, not fitted.
-    Preferred: 4.00, 4.00, 4.00, 4.00;
+    Preferred: 6.00, 4.00, 4.00, 4.00;
 }
 
 #[derive(Clone)]

@@ -136,7 +136,10 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let lines = lines.map_err(|error| error.at(name))?;
     match texts.iter().skip(1).position(|word| word == "dot").and_then(|at| words.get(at + 2)) {
         Some(file) => context.write_file(&file.to(arguments), join(lines, "\n") + "\n"),
-        None => Ok(context.say_all(lines)),
+        None => {
+            context.say_all(lines);
+            Ok(())
+        }
     }
 }
 
@@ -291,7 +294,10 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         if !KINDS.contains(&kind.text()) {
             return Err(kind.error(format!("expected {}", alternatives(&KINDS))));
         }
-        return Ok(context.say_all(context.listing(kind.text())));
+        return {
+            context.say_all(context.listing(kind.text()));
+            Ok(())
+        };
     }
     let groups: Vec<_> = KINDS[..KINDS.len() - 1]
         .iter()

@@ -146,10 +146,13 @@ fn fail(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     match outcome {
         Ok(()) => Err(command.error("this command was expected to fail, but it succeeded")),
         Err(error) if error.kind() == ErrorKind::Interrupted => Err(error),
-        Err(error) => Ok(context.say(format_args!(
-            "refused: {}",
-            join([error.message()].into_iter().chain(error.notes().iter().map(String::as_str)), "\n")
-        ))),
+        Err(error) => {
+            context.say(format_args!(
+                "refused: {}",
+                join([error.message()].into_iter().chain(error.notes().iter().map(String::as_str)), "\n")
+            ));
+            Ok(())
+        }
     }
 }
 

@@ -137,7 +137,12 @@ fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let line = |setting: &Setting| {
         format!("{:12} {:10} {}", setting.name, (setting.get)(&settings), setting.meaning)
     };
-    let Some(name) = words.first() else { return Ok(context.say_all(SETTINGS.iter().map(line))) };
+    let Some(name) = words.first() else {
+        return {
+            context.say_all(SETTINGS.iter().map(line));
+            Ok(())
+        };
+    };
     let setting = SETTINGS.iter().find(|setting| setting.name == name.text()).ok_or_else(|| {
         let advice = suggestion(name.text(), SETTINGS.iter().map(|setting| setting.name))
             .unwrap_or("`set` lists them".into());
@@ -145,6 +150,9 @@ fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     })?;
     match words.get(1) {
         Some(value) => (setting.put)(&mut context.state_mut().world.settings, value),
-        None => Ok(context.say(line(setting))),
+        None => {
+            context.say(line(setting));
+            Ok(())
+        }
     }
 }

@@ -90,6 +90,9 @@ fn query(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             context.say(format_args!("unknown: {}", error.message()));
             Err(error)
         }
-        _ => Ok(context.say_all(answers.is_empty().then_some("false"))),
+        _ => {
+            context.say_all(answers.is_empty().then_some("false"));
+            Ok(())
+        }
     }
 }

@@ -101,7 +101,10 @@ fn verify(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let Some((first, _)) = open.iter().find(|entry| matches!(entry.1, Verdict::Refuted(_))).or(open.first())
     else {
         let total = count(conditions.len(), "condition");
-        return Ok(context.say(format_args!("`{}` is verified: {total} proved. This is partial correctness: that it ends, and without an error, is not shown.", program.name)));
+        return {
+            context.say(format_args!("`{}` is verified: {total} proved. This is partial correctness: that it ends, and without an error, is not shown.", program.name));
+            Ok(())
+        };
     };
     let refuted = open.iter().filter(|entry| matches!(entry.1, Verdict::Refuted(_))).count();
     let counts = [(refuted, "refuted"), (open.len() - refuted, "unknown")]
@@ -121,10 +124,16 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let (_, conditions) = conditions_of(context, words.first(), arguments)?;
     let script = || smtlib::script(&conditions.iter().collect::<Vec<_>>());
     match (words.get(1), words.get(2)) {
-        (None, _) => Ok(context.say_all(conditions.iter().map(heading))),
+        (None, _) => {
+            context.say_all(conditions.iter().map(heading));
+            Ok(())
+        }
         (Some(other), _) if other.text() != "smt" => Err(other.error("expected `smt`")),
         (_, Some(file)) => context.write_file(&file.to(arguments), script()),
-        (_, None) => Ok(context.say(script().trim_end())),
+        (_, None) => {
+            context.say(script().trim_end());
+            Ok(())
+        }
     }
 }
 

@@ -29,9 +29,11 @@ pub(crate) enum Reason {
     },
 }
 
+type Line = (Term, Reason);
+
 /// Shows that some closed formulas cannot all be true.
 #[derive(Clone)]
-pub(crate) struct Refutation(Arc<(Vec<Term>, Vec<(Term, Reason)>)>);
+pub(crate) struct Refutation(Arc<(Vec<Term>, Vec<Line>)>);
 
 impl Refutation {
     pub fn assumptions(&self) -> &[Term] {

@@ -315,7 +315,7 @@ impl<'a> Generator<'a> {
             .any(|part| part.as_op() == Some(Op::Or) && part.args[0].unknowns != part.args[1].unknowns);
         for (&(_, slot), value) in search.assigns.iter().zip(values) {
             self.store(&mut found, slot, value, Shape::Any);
-            if may_skip && !state.slots.get(&slot).is_some_and(|old| old.defined.as_truth() == Some(true)) {
+            if may_skip && state.slots.get(&slot).is_none_or(|old| old.defined.as_truth() != Some(true)) {
                 found.slots[&slot].defined = self.translator.fresh("?set");
             }
         }

@@ -33,10 +33,8 @@ pub(super) fn proves(condition: &Condition, budget: &Budget) -> Result<bool> {
     let mut prover =
         Prover { budget, solver, literals, asserted, is_asserted, generations, instantiated, witnesses };
     let axioms = axioms(condition.facts.iter().chain([&condition.claim]));
-    condition
-        .facts
-        .iter()
-        .cloned()
+    facts_on_the_way(condition)
+        .into_iter()
         .chain([not(&condition.claim)])
         .for_each(|fact| _ = prover.assert(tidy(&fact), 0));
     while prover.solver.solve(budget)?.is_none() {
@@ -55,7 +53,12 @@ pub(super) fn proves(condition: &Condition, budget: &Budget) -> Result<bool> {
                         .collect(),
                 )
             }
-            Ok(closure) => {
+            Ok(mut closure) => {
+                // A sequence that is named only under a quantifier must trigger its axioms too.
+                let parts = quantifiers.iter().flat_map(|quantifier| quantifier.0.subterms());
+                parts
+                    .filter(|part| part.is_closed() && part.name() == Some("cat"))
+                    .for_each(|part| _ = closure.add(part));
                 let graph = Graph::new(closure);
                 let (mut lemmas, mut is_new) =
                     (prover.consequences(&graph, &literals, &quantifiers, &axioms)?, false);
@@ -73,6 +76,22 @@ pub(super) fn proves(condition: &Condition, budget: &Budget) -> Result<bool> {
         }
     }
     Ok(true)
+}
+
+/// The facts, without those about points of the program that do not lead to the claim's.
+fn facts_on_the_way(condition: &Condition) -> Vec<Term> {
+    let is_point = |term: &&Term| term.name().is_some_and(|name| name.starts_with("?reached"));
+    let mut points: FxHashSet<&Term> = condition.claim.subterms().filter(is_point).collect();
+    let mut kept = Vec::new();
+    for fact in condition.facts.iter().rev() {
+        let point = fact.args().first().filter(|first| fact.as_op() == Some(Op::Implies) && is_point(first));
+        if point.is_none_or(|point| points.contains(point)) {
+            points.extend(fact.subterms().filter(is_point));
+            kept.push(fact.clone());
+        }
+    }
+    kept.reverse();
+    kept
 }
 
 /// Takes out `val(num(r))`, `!=` and `t = t`.
