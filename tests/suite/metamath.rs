@@ -49,7 +49,7 @@ pub const TRAPS: &[(&str, &str)] = &[
     ("$v r $. wr $f p r $.", "constant"),
     ("${ $c c $. $}", "$c"),
     ("t $a p $.", "constant"),
-    ("t $a $.", "constant"),
+    ("t $a $.", "type code"),
     ("t $a |- zz $.", "zz"),
     ("$d x x $.", "x"),
     ("$d x wff $.", "wff"),

@@ -4,9 +4,11 @@ use crate::support::{Commands, Folder, LOGIC, ROOT, Ran, assert_has, debian, fil
 use crate::{hoare, metamath, proving, smm};
 use fastrand::Rng;
 
-/// A database without its comments.
 fn bare(database: &str) -> String {
-    let text = std::fs::read_to_string(debian(database)).unwrap();
+    without_comments(&std::fs::read_to_string(debian(database)).unwrap())
+}
+
+fn without_comments(text: &str) -> String {
     text.split("$(")
         .enumerate()
         .map(|(at, part)| if at == 0 { part } else { part.split_once("$)").unwrap().1 })
@@ -62,13 +64,10 @@ fn verdicts_on_mutations_are_those_of_the_peers() {
         let second = Ran::of(&mut folder.command(&peer, &["case.mm", "1"]), "").status == 0;
         let first = folder.metamath_objection("case.mm").is_none();
         assert!(first != second || verdict.is_ok() == first, "{verdict:?} on\n{text}");
-        if first != second {
-            eprintln!("DISPUTE {first} {second} {:?}", verdict.as_ref().map_err(|e| e.message().to_owned()));
-        }
         (valid, disputed) = (valid + usize::from(first && second), disputed + usize::from(first != second));
     }
     println!("{valid} valid, {disputed} on which the peers differ");
-    assert!(valid > 100 && disputed < 500);
+    assert!(valid > 100 && disputed < 25);
 }
 
 /// The labels of a drawn proof in the order that they apply backwards, unless there are over 20,000.
@@ -127,7 +126,7 @@ fn auto_finds_the_same_proof_in_a_library_cut_off_at_the_theorem() {
     let mut whole = session(&format!("load {}", debian("set")));
     for label in ["nsyl4", "hbimd", "str0", "elmod2"] {
         let proof = text.find(&format!(" {label} $p")).map(|at| at + text[at..].find("$=").unwrap()).unwrap();
-        let open_blocks: i32 = text[..proof]
+        let open_blocks: i32 = without_comments(&text[..proof])
             .split_whitespace()
             .map(|word| i32::from(word == "${") - i32::from(word == "$}"))
             .sum();

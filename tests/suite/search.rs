@@ -66,7 +66,7 @@ fn recursion_down_a_long_list_does_not_overflow() {
 fn interfaces_are_checked_when_a_strategy_is_declared() {
     let mut session = session("");
     session.refuses("strategy S = [in Goal |-] Forward", &["Goal"]);
-    session.refuses("strategy S = {A, B |- C} Forward", &["<input>:1:14"]);
+    session.refuses("strategy S = {A, B |- C} Forward", &["<input>:1:18", "has 1 place"]);
     session.refuses("strategy S = resolve Forward by all Missing", &["Missing"]);
     session.refuses("strategy S = bufferIn(Missing: 1, Forward)", &["Missing"]);
     session.refuses("strategy S = Foward", &["Forward"]);

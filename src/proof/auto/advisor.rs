@@ -2,7 +2,7 @@
 //! a dead end; a softmax over them all gives each rule the cost that the search orders by.
 
 use super::descent::Descent;
-use super::experience::{CUES, Experience, Situation};
+use super::experience::{Experience, Situation};
 use super::forward::add_facts;
 use super::plan::Plan;
 use super::problem::Problem;
@@ -113,7 +113,7 @@ impl<'a> Advisor<'a> {
             for sign in [Sign::Matched, Sign::Repeated, Sign::Invented] {
                 signs[sign] = signs[sign].sqrt();
             }
-            for (cue, (counts, total)) in recalled.iter_mut().enumerate().take(CUES) {
+            for (cue, (counts, total)) in recalled.iter_mut().enumerate() {
                 while counts.first().is_some_and(|count| Some(count.0) < id) {
                     *counts = &counts[1..];
                 }
@@ -168,6 +168,9 @@ impl<'a> Advisor<'a> {
 
     /// Notes what an application leaves to prove. `false` if it leads nowhere.
     fn foresee(&self, goal: &Term, applied: &Application, signs: &mut Signs) -> bool {
+        if applied.statement.size() > self.largest_goal() {
+            return false;
+        }
         let (mut left, mut largest) = (0, 0);
         for hypothesis in &applied.hypotheses {
             if *hypothesis == applied.statement || hypothesis.size() > self.largest_goal() {

@@ -6,7 +6,7 @@
 
 use super::plan::Plan;
 use super::problem::Problem;
-use super::rules::{Origin, Rules};
+use super::rules::{Origin, Rules, VAGUE_SIZE};
 use crate::metamath::schema::slot_of;
 use crate::source::deep;
 use crate::term::index::Index;
@@ -37,7 +37,7 @@ impl Descent {
                 let shown: Vec<usize> = conclusion.subterms().filter_map(slot_of).collect();
                 (0..rule.schema.variables.len()).all(|slot| shown.contains(&slot))
             };
-            let is_worthwhile = is_near[at as usize] || conclusion.size() > 5;
+            let is_worthwhile = is_near[at as usize] || conclusion.size() > VAGUE_SIZE;
             if hypotheses.is_empty()
                 || is_smaller && is_worthwhile && !matches!(rule.origin, Origin::Precedent(..)) && is_fixed()
             {

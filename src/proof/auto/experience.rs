@@ -22,7 +22,7 @@ const LONGEST_STUDIED: usize = 1500;
 /// Proofs whose steps are offered as they stand.
 const MODELS: usize = 40;
 
-pub(super) const CUES: usize = 11;
+const CUES: usize = 11;
 
 fn hash(value: impl Hash) -> u64 {
     FxBuildHasher.hash_one(value)

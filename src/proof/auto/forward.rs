@@ -1,7 +1,7 @@
 //! Forward steps from the hypotheses, whose results the search can then use as they stand.
 
 use super::plan::Plan;
-use super::problem::{Fact, Problem};
+use super::problem::{Fact, LARGEST, Problem};
 use super::rules::{Origin, Rule, Rules};
 use super::signs::{Sign, Signs};
 use crate::metamath::schema::{Fit, instance};
@@ -34,7 +34,7 @@ pub(super) fn add_facts(problem: &Problem<'_>, rules: &mut Rules<'_>) -> FxHashS
     for _ in 0..ROUNDS {
         let mut found: Vec<(f32, Derived)> = (rules.best.par_iter())
             .flat_map_iter(|&at| consequences(problem, rules, at, &facts))
-            .filter(|fact| !known.contains(&fact.statement))
+            .filter(|fact| fact.statement.size() <= LARGEST && !known.contains(&fact.statement))
             .map(|fact| {
                 let promise = fact.rule.map_or(0.0, |at| rules.all[at as usize].promise());
                 (promise - fact.plan.steps() as f32 - 2.0 * novelty(problem, &fact.statement), fact)

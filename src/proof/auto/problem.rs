@@ -7,6 +7,9 @@ use crate::metamath::theory::Theory;
 use crate::term::{Contains, Head, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Symbols in the goal and the givens together, and in any statement of a rule.
+pub(super) const LARGEST: usize = 5000;
+
 /// Two values that a `$d` keeps apart.
 pub(super) type Apart = [Term; 2];
 

@@ -2,7 +2,7 @@
 
 use super::experience::Experience;
 use super::plan::Plan;
-use super::problem::{Apart, Fact, Problem};
+use super::problem::{Apart, Fact, LARGEST, Problem};
 use super::signs::{Openness, Sign, Signs};
 use crate::metamath::AssertionId;
 use crate::metamath::schema::{Fit, Schema, instance, slot_of};
@@ -17,7 +17,8 @@ use std::borrow::Cow;
 /// The best rules, which alone may fill in a goal's work variables or have a conclusion that fits most goals.
 const NEAR: usize = 700;
 /// A conclusion no larger than this says next to nothing about where it applies.
-const VAGUE_SIZE: usize = 5;
+pub(super) const VAGUE_SIZE: usize = 5;
+const LARGEST_PRECEDENT: usize = 300;
 
 pub(super) enum Origin {
     Assertion(AssertionId),
@@ -123,7 +124,12 @@ impl<'a> Rules<'a> {
         let usable = |(at, &id): (usize, &AssertionId)| {
             let is_allowed = problem.preferred.contains(&id) || !usage.is_set_aside(theory, id);
             let schema = theory.schema(id).ok().filter(|_| is_allowed && !problem.avoided.contains(&id))?;
-            (is_syntax(&schema.conclusion) == is_syntax(&problem.goal))
+            let is_small = schema
+                .hypotheses
+                .iter()
+                .chain([&schema.conclusion])
+                .all(|statement| statement.size() <= LARGEST);
+            (is_small && is_syntax(&schema.conclusion) == is_syntax(&problem.goal))
                 .then(|| (at, constructors(&schema), schema))
         };
         let usable: Vec<_> = experience.ids.par_iter().enumerate().filter_map(usable).collect();
@@ -236,7 +242,9 @@ impl<'a> Rules<'a> {
                 let shown: Vec<usize> = general.schema.conclusion.subterms().filter_map(slot_of).collect();
                 let chooses =
                     |(slot, value): (usize, &Term)| !shown.contains(&slot) && !value.args().is_empty();
-                if step.statement.size() > 400 || !step.values.iter().enumerate().any(chooses) {
+                if step.values.iter().any(|value| value.size() > LARGEST_PRECEDENT)
+                    || !step.values.iter().enumerate().any(chooses)
+                {
                     continue;
                 }
                 // The antecedent is left free, since it is what differs most between similar proofs.

@@ -330,6 +330,14 @@ impl<'a> Search<'a> {
             Premise::Open(term) => Some((place, term)),
             Premise::Proved(_) => None,
         });
+        if open
+            .clone()
+            .map(|entry| entry.1)
+            .chain([&partial.statement])
+            .any(|term| term.size() > self.advisor.largest_goal())
+        {
+            return;
+        }
         match self.advisor.order(open)[..] {
             [] => {
                 let plans = partial.premises.into_iter().filter_map(|premise| {
@@ -352,9 +360,7 @@ impl<'a> Search<'a> {
 
     fn wait(&mut self, partial: Partial, place: usize) {
         let Premise::Open(hypothesis) = &partial.premises[place] else { return };
-        if hypothesis.size() > self.advisor.largest_goal() {
-            return;
-        }
+
         let (role, goal) =
             (self.advisor.rules.all[partial.rule as usize].id().map(|id| (id, place)), partial.goal);
         let sibling = partial.last_proved.as_ref().map(Plan::label);
@@ -402,7 +408,7 @@ impl<'a> Search<'a> {
     }
 
     fn answer(&mut self, goal: usize, statement: &Term, conditions: &[Apart], plan: Plan, cost: f32) {
-        if plan.steps() > MOST_STEPS || statement.size() > self.advisor.largest_goal() {
+        if plan.steps() > MOST_STEPS {
             return;
         }
         let fact = Fact::new(statement, conditions, plan);

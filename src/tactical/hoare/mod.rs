@@ -8,6 +8,7 @@ mod expressions;
 mod logic;
 mod probe;
 mod prover;
+mod searches;
 pub(crate) mod smtlib;
 mod sorts;
 mod theories;
