@@ -108,9 +108,18 @@ struct Node {
 }
 
 impl Drop for Node {
+    /// Takes no stack for depth, since a term is often dropped because memory has run out.
     fn drop(&mut self) {
         if self.size > SHALLOW {
-            deep(|| self.args.clear());
+            let mut pending: SmallVec<[Term; 8]> = self.args.drain(..).collect();
+            while let Some(term) = pending.pop() {
+                if term.0.size > SHALLOW
+                    && let Some(mut node) = Arc::into_inner(term.0)
+                {
+                    pending.extend(node.args.drain(..));
+                    node.size = 0;
+                }
+            }
         }
     }
 }

@@ -115,3 +115,14 @@ fn an_interrupt_from_another_thread_stops_a_command() {
     });
     assert_eq!((error.kind(), session.goals()), (quod::ErrorKind::Interrupted, vec!["a".to_owned()]));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_under_a_cap_is_an_error() {
+    let script = "set steps off\nset size 100000000000\nvar x\ntrs grow = { f(x) -> f(s(x)) }\n\
+                  fail eval innermost(grow)(`f(a)`)\nfail eval TRS(grow)(`f(a)`)\neval 6 * 7";
+    let (folder, capped) = (Folder::new(), "ulimit -v 1500000; exec \"$0\" run -");
+    let mut command = folder.command("sh", &["-c", capped, env!("CARGO_BIN_EXE_quod")]);
+    let output = crate::support::Ran::of(command.env("RUST_BACKTRACE", "0"), script).exits(0);
+    assert_has(&output, &["memory limit", "42"]);
+}
