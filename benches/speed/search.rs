@@ -5,12 +5,12 @@ use crate::running::{QUOD, Run, corpus, scratch, table};
 fn compare(name: &str, sigma: &str, prolog: &str, answers: usize) {
     let sigma = scratch("bench.sigma", &format!("set rows 1000000\n{sigma}"));
     let prolog = scratch("bench.pl", &format!(":- initialization(main, main).\n{prolog}"));
-    let commands: [&[&str]; 2] = [&[QUOD, "run", &sigma], &["swipl", "--table-space=8g", &prolog]];
+    let commands: [&[&str]; 2] = [&[QUOD, "run", &sigma], &["swipl", "--table-space=16g", &prolog]];
     for command in commands {
         let output = Run::once(command).output();
         assert_eq!(output.lines().filter(|line| line.starts_with("a = ")).count(), answers, "{command:?}");
     }
-    let [own, peer] = Run::medians(3, commands);
+    let [own, peer] = Run::medians(if name.contains(", tabled") { 1 } else { 5 }, commands);
     println!("{name}: quod {own}; SWI-Prolog {peer}; ratio {:.2}", own.seconds / peer.seconds);
 }
 
@@ -36,16 +36,17 @@ pub fn sigma() {
         1000,
     );
     let append = "def Append(x, y, z) := x = nil && y = z || exists h t r . x = cons(h, t) && z = cons(h, r) && Append(t, y, r)";
-    // Tabled, Prolog would store every suffix twice over: that is quadratic, and no fair peer.
-    compare(
-        "append over 10,000 elements, untabled in Prolog",
-        &format!("{append}\nquery Append({}, [0], a?)", listed(0..10_000)),
-        &format!(
-            "app([], Y, Y).\napp([H|T], Y, [H|R]) :- app(T, Y, R).\n{}",
-            each(&format!("app({}, [0], A)", listed(0..10_000)))
-        ),
-        1,
-    );
+    for (name, directive) in [("tabled", ":- table app/3."), ("untabled", "")] {
+        compare(
+            &format!("append over 10,000 elements, {name} in Prolog"),
+            &format!("{append}\nquery Append({}, [0], a?)", listed(0..10_000)),
+            &format!(
+                "{directive}\napp([], Y, Y).\napp([H|T], Y, [H|R]) :- app(T, Y, R).\n{}",
+                each(&format!("app({}, [0], A)", listed(0..10_000)))
+            ),
+            1,
+        );
+    }
     let queens = include_str!("../../scripts/sigma/queens.sigma").split("\nquery").next().unwrap();
     let rules = ":- table safe/3, queens/3.\nsafe(_, [], _).\nsafe(Q, [H|T], D) :- H =\\= Q, abs(H - Q) =\\= D, E is D + 1, safe(Q, T, E).\n\
                  queens(_, 0, []).\nqueens(N, R, [Q|Qs]) :- R > 0, S is R - 1, queens(N, S, Qs), between(1, N, Q), safe(Q, Qs, 1).";

@@ -25,6 +25,8 @@ pub(super) enum Side {
 pub(super) enum Rule {
     /// Groups 1 to 3, 7, and their additions 8 to 11 for what is not a list.
     List(Side),
+    /// Group 2 over and over, up to the element at this index. It keeps a long list from costing a step for each.
+    Element(usize),
     /// Group 4, and arithmetic: the function at this place is replaced by its value.
     Function(Path),
     /// Group 5, with the disjunct that is chosen.
@@ -205,6 +207,15 @@ impl<'a> Calculus<'a> {
             (Goal::Atom(atom), Rule::Base) => as_literal(atom)
                 .filter(|&(relation, positive, a, b)| base_truth(relation, a, b) == Some(positive))
                 .map(|_| smallvec![]),
+            (Goal::Atom(atom), &Rule::Element(index)) => match as_literal(atom) {
+                Some((Op::In, true, element, list)) => {
+                    let mut conses = std::iter::successors(as_cons(list), |(_, rest)| as_cons(rest));
+                    conses.nth(index).map(|(own, _)| {
+                        smallvec![Goal::Atom(literal(Op::Eq, true, element.clone(), own.clone()))]
+                    })
+                }
+                _ => None,
+            },
             (Goal::Atom(atom), Rule::List(side)) => as_literal(atom)
                 .and_then(|(relation, positive, a, b)| list_literal(relation, positive, a, b, *side)),
             (Goal::Compound { clause, formula, values, list }, _) => {

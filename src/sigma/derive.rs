@@ -5,7 +5,7 @@
 
 use super::checker::{Calculus, Goal, Rule, Side, Step};
 use super::evaluate::{Evaluator, literal_holds, members};
-use super::formula::{Kind, as_cons, as_literal, is_list, nil};
+use super::formula::{Kind, LONG_LIST, as_cons, as_literal, is_list, nil};
 use super::search::Search;
 use super::state::renamed;
 use crate::source::outline::Line;
@@ -116,6 +116,9 @@ impl<'a, 's> Builder<'a, 's> {
         Ok(match goal {
             Goal::Atom(atom) => match as_literal(atom) {
                 None => Some(Rule::Definition),
+                Some((Op::In, true, a, b)) if b.size() > LONG_LIST => {
+                    members(Op::In, b).position(|member| member == a).map(Rule::Element)
+                }
                 Some((relation @ (Op::In | Op::Suffix), _, a, b)) => {
                     side(members(relation, b).next() == Some(a))
                 }
@@ -209,6 +212,7 @@ pub(super) fn line(goal: &Goal<'_>, step: &Step) -> Line {
                 "(5) and"
             }
         }
+        (Rule::Element(_), _) => "(2) member, repeated",
         (Rule::Witness(_), _) => "(6) exists",
         (Rule::Base, _) => "(12) atom",
         (Rule::Definition, _) => "(13) definition",

@@ -9,6 +9,9 @@ use crate::term::{Head, Op, Sym, Term};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
+/// A list of more symbols than this is not gone through one element at a time.
+pub(super) const LONG_LIST: usize = 64;
+
 pub(super) type Slot = usize;
 
 pub(super) enum Expression {

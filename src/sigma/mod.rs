@@ -8,6 +8,7 @@ pub(crate) mod compile;
 mod derive;
 mod evaluate;
 mod formula;
+mod possible;
 mod query;
 mod search;
 mod state;

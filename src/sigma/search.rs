@@ -6,7 +6,8 @@
 //! that has nobody left to hand its tests to.
 
 use super::evaluate::members;
-use super::formula::{Clause, Formula, Kind, Program, as_cons, as_literal, is_list, literal, nil};
+use super::formula::{Clause, Formula, Kind, LONG_LIST, Program, as_cons, as_literal, is_list, literal, nil};
+use super::possible::{Possible, finite_range};
 use super::state::{Quantifiers, State, Used, canonical, is_known, renamed};
 use crate::source::{Budget, Result};
 use crate::term::number::Number;
@@ -78,6 +79,8 @@ pub(super) struct Search<'a> {
     pub quantifiers: Quantifiers<'a>,
     recursive: FxHashMap<Sym, bool>,
     constants: Vec<Term>,
+    /// The rows of long tables such as `[[a, b], [b, c], …]`, by their first element.
+    rows: FxHashMap<Term, FxHashMap<Term, Vec<Term>>>,
     tasks_done: usize,
     /// Whether an answer has a part that can be anything, so that there are infinitely many.
     pub is_endless: bool,
@@ -104,6 +107,7 @@ impl<'a> Search<'a> {
             quantifiers,
             recursive,
             constants,
+            rows: FxHashMap::default(),
             tasks_done: 0,
             is_endless: false,
         };
@@ -333,12 +337,26 @@ impl<'a> Search<'a> {
     fn split_membership(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
         let goal = state.waiting.remove(index);
         let Some((relation, _, element, list)) = as_literal(&goal) else { return Ok(()) };
+        if let Some((first, _)) = as_cons(element)
+            && relation == Op::In
+            && is_known(first)
+            && is_known(list)
+            && list.size() > LONG_LIST
+        {
+            self.budget.spend(if self.rows.contains_key(list) { 1 } else { list.size() })?;
+            let rows = self.rows.entry(list.clone()).or_insert_with(|| by_first_element(list));
+            let fitting = rows.get(first).cloned().unwrap_or_default();
+            self.budget.spend(fitting.len())?;
+            fitting.iter().for_each(|row| self.branch(&state, element, row));
+            return Ok(());
+        }
         self.budget.spend(list.size() / 8)?;
         members(relation, list)
             .filter(|member| may_unify(element, member))
             .for_each(|member| self.branch(&state, element, member));
-        let end = members(Op::Suffix, list).last().and_then(as_cons).map(|parts| parts.1);
-        if let Some(open_end) = end {
+        if !is_known(list)
+            && let Some((_, open_end)) = members(Op::Suffix, list).last().and_then(as_cons)
+        {
             state.waiting.push(literal(relation, true, element.clone(), open_end.clone()));
             self.queue.push_back((state.table, Task::Run(state)));
         }
@@ -363,10 +381,8 @@ impl<'a> Search<'a> {
                 state.table == QUERY && waiting.iter().all(|goal| matches!(goal.head(), Head::Label(_)));
             let is_list_test = |goal: &&Term| !matches!(goal.head(), Head::Label(_));
             let unknown = waiting.iter().filter(is_list_test).chain([&head]).find_map(blocking);
-            return {
-                let _: () = unknown.into_iter().for_each(|unknown| self.enumerate(&state, unknown));
-                Ok(())
-            };
+            unknown.into_iter().for_each(|unknown| self.enumerate(&state, unknown));
+            return Ok(());
         }
         let (statement, unknowns) = canonical(&Term::with(Head::Tuple, std::iter::once(head).chain(waiting)));
         self.budget.check_size(statement.size())?;
@@ -434,6 +450,16 @@ fn blocking(goal: &Term) -> Option<Term> {
     list.into_iter().chain([goal]).find_map(|term| term.leaves(Contains::WORK).into_iter().next())
 }
 
+fn by_first_element(list: &Term) -> FxHashMap<Term, Vec<Term>> {
+    let mut rows = FxHashMap::<Term, Vec<Term>>::default();
+    for row in members(Op::In, list) {
+        if let Some((first, _)) = as_cons(row) {
+            rows.entry(first.clone()).or_default().push(row.clone());
+        }
+    }
+    rows
+}
+
 fn may_unify(pattern: &Term, value: &Term) -> bool {
     match pattern.as_work().or(value.as_work()) {
         Some(_) => true,
@@ -444,65 +470,4 @@ fn may_unify(pattern: &Term, value: &Term) -> bool {
                     || pattern.args().iter().zip(value.args()).all(|(a, b)| may_unify(a, b)))
         }
     }
-}
-
-/// What the waiting tests allow an unknown to be.
-struct Possible {
-    integers: bool,
-    constants: bool,
-    lists: bool,
-    low: Option<Number>,
-    high: Option<Number>,
-}
-
-impl Possible {
-    fn of(state: &State<'_>, unknown: &Term) -> Possible {
-        let mut possible = Possible { integers: true, constants: true, lists: true, low: None, high: None };
-        for goal in &state.waiting {
-            match as_literal(goal) {
-                Some((Op::Eq, true, result, call)) if result == unknown || call.args().contains(unknown) => {
-                    (possible.constants, possible.lists) = (false, false)
-                }
-                Some((Op::In | Op::Suffix, true, _, list)) if list == unknown => {
-                    (possible.integers, possible.constants) = (false, false)
-                }
-                Some((order @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), positive, a, b))
-                    if a == unknown || b == unknown =>
-                {
-                    (possible.lists, possible.constants) = (false, possible.constants && !positive);
-                    // A strict bound is kept as a weak one; the test itself rejects the end point.
-                    let is_upper = (matches!(order, Op::Lt | Op::Le) == (a == unknown)) == positive;
-                    match Number::of_term(if a == unknown { b } else { a }) {
-                        Some(bound) if is_upper => {
-                            possible.high = Some(possible.high.map_or(bound.clone(), |old| old.min(bound)))
-                        }
-                        bound @ Some(_) => possible.low = possible.low.max(bound),
-                        None => {}
-                    }
-                }
-                None if matches!(goal.head(), Head::Label(_)) && goal.args()[0] == *unknown => {
-                    (possible.integers, possible.constants) = (false, false)
-                }
-                _ => {}
-            }
-        }
-        possible
-    }
-}
-
-/// An unknown that can only be an integer between two bounds; the narrowest, if there are several.
-fn finite_range(state: &State<'_>) -> Option<(Term, Number, Number)> {
-    let compared = state
-        .waiting
-        .iter()
-        .filter(|goal| matches!(goal.as_op(), Some(Op::Lt | Op::Le | Op::Gt | Op::Ge)))
-        .flat_map(Term::args);
-    let range = |unknown: &Term| {
-        let Possible { low, high, .. } = Possible::of(state, unknown);
-        Some((unknown.clone(), low?, high?))
-    };
-    compared
-        .filter(|side| side.as_work().is_some())
-        .filter_map(range)
-        .min_by_key(|(_, low, high)| high.to_rational() - low.to_rational())
 }

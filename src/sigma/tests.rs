@@ -142,9 +142,10 @@ fn corrupted_derivations_are_refused() {
         "Rises",
         "forall s suffix x . (s = nil || exists n . n = head(s) + 1 && n in y && [n] != s)",
     )]);
-    let (budget, query) =
-        (Budget::new(Limits::default()), |text| Query::new(&expr(text), &|_| Meaning::Constant).unwrap());
-    let (right, wrong) = (query("Rises([1, 2], [2, 3])"), query("Rises([1, 2], [2, 4])"));
+    let (budget, query) = (Budget::new(Limits::default()), |text: &str| {
+        Query::new(&expr(text), &|_| Meaning::Constant).unwrap()
+    });
+    let [right, wrong] = [3, 4].map(|last| query(&format!("Rises([1, 2], [2, {}{last}])", "9, ".repeat(40))));
     let found = || right.find(&program, None, 1, &budget).unwrap();
     let passes = |query: &Query, found: &super::query::Found| {
         Checker::new(&program, &found.steps, &budget)
@@ -157,6 +158,7 @@ fn corrupted_derivations_are_refused() {
         changed.steps[index].rule = match changed.steps[index].rule {
             Rule::Connective(chosen) => Rule::Connective(chosen ^ 1),
             Rule::Witness(_) => Rule::Witness(Term::from(7)),
+            Rule::Element(index) => Rule::Element(index + 1),
             Rule::Base => Rule::List(Side::First),
             _ => Rule::Base,
         };

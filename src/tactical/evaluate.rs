@@ -11,7 +11,6 @@ use crate::source::wording::{brief, count};
 use crate::source::{Error, Result, Span, deep};
 use crate::term::position::Order;
 use crate::term::{Head, Op, Term};
-use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// Abstractions that may be under way at once.
@@ -30,21 +29,44 @@ impl Machine<'_> {
         }
     }
 
+    /// The value of a constant or a variable, without the cost of a copy.
+    #[inline]
+    fn peek<'v>(&'v self, code: &'v Code) -> Option<&'v Value> {
+        match &code.kind {
+            CodeKind::Constant(value) => Some(value),
+            CodeKind::Slot(slot) => self.slots.get(*slot)?.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// Whether `code` is `instance(l, t)` for formulas that differ at the top. Most of the attempts of a
+    /// rewriting tactical are, so they are settled without copying a value.
+    #[inline]
+    pub(super) fn is_plain_mismatch(&self, code: &Code) -> bool {
+        let head =
+            |arg| if let Some(Value::Formula(term)) = self.peek(arg) { Some(term.head()) } else { None };
+        let Some(("instance", [pattern, subject])) = code.as_builtin() else { return false };
+        matches!((head(pattern), head(subject)), (Some(Head::Name(a)), Some(Head::Name(b))) if a != b)
+    }
+
     fn compound(&mut self, code: &Code) -> Result<Value> {
         self.budget.spend(1)?;
         let value = match &code.kind {
-            CodeKind::Call => {
-                let mut args: SmallVec<[Value; 3]> = SmallVec::new();
-                for arg in &code.args[1..] {
-                    args.push(self.evaluate(arg)?);
+            CodeKind::Call => match &code.args[1..] {
+                [a] => {
+                    let args = [self.evaluate(a)?];
+                    self.call_with(code, &args)?
                 }
-                match &code.args[0].kind {
-                    CodeKind::Constant(function) => self.call(function, &args, &code.span)?,
-                    _ => self
-                        .evaluate(&code.args[0])
-                        .and_then(|function| self.call(&function, &args, &code.span))?,
+                [a, b] => {
+                    let args = [self.evaluate(a)?, self.evaluate(b)?];
+                    self.call_with(code, &args)?
                 }
-            }
+                [a, b, c] => {
+                    let args = [self.evaluate(a)?, self.evaluate(b)?, self.evaluate(c)?];
+                    self.call_with(code, &args)?
+                }
+                args => self.all(args).and_then(|args| self.call_with(code, &args))?,
+            },
             CodeKind::Op(op) if op.is_connective() => self.connective(*op, &code.args)?,
             CodeKind::Op(op) => {
                 let left = self.evaluate(&code.args[0])?;
@@ -68,6 +90,14 @@ impl Machine<'_> {
         };
         self.budget.check_size(value.size())?;
         Ok(value)
+    }
+
+    #[inline]
+    fn call_with(&mut self, call: &Code, args: &[Value]) -> Result<Value> {
+        match &call.args[0].kind {
+            CodeKind::Constant(function) => self.call(function, args, &call.span),
+            _ => self.evaluate(&call.args[0]).and_then(|function| self.call(&function, args, &call.span)),
+        }
     }
 
     fn all(&mut self, codes: &[Code]) -> Result<Vec<Value>> {
@@ -94,6 +124,11 @@ impl Machine<'_> {
                     _ => self.test(b)?,
                 })
             }),
+            (Some(op @ (Op::Eq | Op::Ne)), [a, b])
+                if let Some((value, Value::Omega)) = self.peek(a).zip(self.peek(b)) =>
+            {
+                Ok(matches!(value, Value::Omega) == (op == Op::Eq))
+            }
             (Some(op), [a, b]) if op.is_comparison() => {
                 let (a, b) = (self.evaluate(a)?, self.evaluate(b)?);
                 self.compare(op, &a, &b).map_err(|error| error.at(&code.span))?.ok_or_else(|| {

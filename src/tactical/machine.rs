@@ -128,6 +128,10 @@ impl<'a> Machine<'a> {
         for statement in statements {
             self.budget.spend(1)?;
             let jump = match statement {
+                Statement::Assign(slot, code) if self.is_plain_mismatch(code) => {
+                    self.slots[*slot] = Some(Value::Omega);
+                    None
+                }
                 Statement::Assign(slot, code) => {
                     self.slots[*slot] = Some(self.evaluate(code)?);
                     None
@@ -172,19 +176,30 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn start_loop(&mut self, counters: &[Counter]) -> Result<()> {
-        let sequences = counters.iter().map(|counter| self.evaluate(&counter.sequence));
-        for (sequence, counter) in
-            sequences.collect::<Result<smallvec::SmallVec<[Value; 2]>>>()?.into_iter().zip(counters)
-        {
-            self.slots[counter.remainder] = Some(sequence);
-            self.slots[counter.accumulator] = Some(Value::Seq(Seq::Empty));
+        let Some((counter, others)) = counters.split_first() else { return Ok(()) };
+        // Every sequence is evaluated before any counter is set.
+        let sequence = self.evaluate(&counter.sequence)?;
+        if !others.is_empty() {
+            deep(|| self.start_loop(others))?;
         }
+        self.slots[counter.remainder] = Some(sequence);
+        self.slots[counter.accumulator] = Some(Value::Seq(Seq::Empty));
         Ok(())
     }
 
     /// Gives each counter its next element, unless one of the sequences has ended.
     pub(super) fn next_round(&mut self, counters: &[Counter]) -> Result<bool> {
         self.budget.spend(1)?;
+        // The usual inner loop, over a list of pairs, need not copy the pair itself.
+        if let [Counter { pattern: Pattern::Tuple(parts), remainder, .. }] = counters
+            && let [Pattern::Slot(a), Pattern::Slot(b)] = parts[..]
+            && let Some(Value::Seq(Seq::Short(items, start))) = &mut self.slots[*remainder]
+            && let Some([first, second]) = items.values.get(*start as usize).and_then(Value::as_tuple)
+        {
+            *start += 1;
+            (self.slots[a], self.slots[b]) = (Some(first.clone()), Some(second.clone()));
+            return Ok(true);
+        }
         for counter in counters {
             let remainder = self.slots[counter.remainder].as_ref().unwrap_or(&Value::Omega);
             if remainder.as_seq().map_err(|error| error.at(&counter.sequence.span))?.is_empty() {
@@ -210,7 +225,9 @@ impl<'a> Machine<'a> {
     ) -> Result<Option<Jump>> {
         self.start_loop(counters)?;
         loop {
-            self.check(invariants, "invariant")?;
+            if self.checks_annotations {
+                self.check(invariants, "invariant")?;
+            }
             if !self.next_round(counters)? {
                 return Ok(None);
             }

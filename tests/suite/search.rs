@@ -110,3 +110,16 @@ fn tptp_problems_get_their_status() {
     folder.write("one.p", "fof(a, conjecture, p).");
     assert_has(&folder.quod(&["run", "one.p", "--strategy", "PosHypRes"]).exits(1), &["GaveUp"]);
 }
+
+#[test]
+fn membership_in_a_long_list_is_one_step() {
+    let list = (0..500).map(|n| n.to_string()).collect::<Vec<_>>().join(", ");
+    let mut session = session(&format!("def Listed(x) := x in [{list}]"));
+    let proof = session.ok("query Listed(499)\nshow proof");
+    assert_has(&proof, &["true", "499 = 499", "member, repeated"]);
+    assert_eq!(session.ok("query Listed(500)"), "false\n");
+    assert_eq!(
+        session.ok(&format!("query [7, y?] in [[7, a], {list}, [8, b], [7], [7, c]]")),
+        "y = a\ny = c\n"
+    );
+}
