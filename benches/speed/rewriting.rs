@@ -3,7 +3,7 @@
 use crate::running::{QUOD, Run, corpus, scratch, table, variable};
 
 const MAUDE: [&str; 4] = ["maude", "-no-banner", "-no-advise", "-no-wrap"];
-/// Files of the corpus that have no row in its table, because Maude needs over 10 s for them.
+/// Files of the corpus that have no row in its table, because Maude needs about 10 s or more for them.
 const LONG: [&str; 12] = [
     "benchexpr22",
     "benchtree20",
