@@ -1,6 +1,7 @@
 //! `auto` where statements are strings: in Budge, and in libraries that do not parse in one way.
 
 use super::{Clock, Found, Options};
+use crate::budge::infer::MOST_MATCHES;
 use crate::budge::search::{Searched, derive, inference_rules};
 use crate::proof::Setting;
 use crate::proof::actions::Use;
@@ -8,7 +9,8 @@ use crate::proof::board::GoalId;
 use crate::proof::prover::Prover;
 use crate::source::Result;
 use crate::source::wording::count;
-use crate::term::Sym;
+use crate::term::{Contains, Sym, Term};
+use rustc_hash::FxHashMap;
 
 /// The longest derivation that is looked for.
 const MOST_STEPS: usize = 40;
@@ -51,18 +53,28 @@ impl Prover<'_> {
                 && (preferred.contains(id) || !usage.is_set_aside(theory, *id))
         };
         let mut ids: Vec<_> = theory.library.ids().filter(is_usable).collect();
-        ids.sort_by_key(|id| (!preferred.contains(id), theory.frame(*id).essentials().count()));
-        let givens = self.givens(goal, options)?.into_iter().map(|given| given.0);
-        let names: Vec<Sym> = givens.chain(ids.into_iter().map(|id| theory.library.get(id).label)).collect();
-        let budget = clock.allowance.open();
-        let mut prover = Prover {
+        let hypotheses = |id| theory.frame(id).essentials().count();
+        ids.sort_by_key(|&id| (!preferred.contains(&id), hypotheses(id)));
+        let givens = self.givens(goal, options)?.into_iter().map(|given| Move {
+            name: given.0,
+            hypotheses: 0,
+            matches: 1,
+        });
+        let assertions = ids.into_iter().map(|id| Move {
+            name: theory.library.get(id).label,
+            hypotheses: hypotheses(id),
+            matches: MOST_MATCHES,
+        });
+        let (moves, budget): (Vec<Move>, _) = (givens.chain(assertions).collect(), clock.allowance.open());
+        let prover = Prover {
             explains: false,
             ..Prover::new(self.world, self.logic.clone(), self.board.clone(), &budget)
         };
+        let mut search =
+            Deepening { prover, moves: &moves, clock, steps: Vec::new(), failed: FxHashMap::default() };
         for most in 1..=MOST_STEPS {
-            let mut steps = Vec::new();
-            if prover.deepen(&[goal], &names, most, &mut steps, clock)? {
-                return Ok(Ok(steps));
+            if search.closes(&[goal], most)? {
+                return Ok(Ok(search.steps));
             }
             if !clock.is_running() {
                 return Ok(Err(clock.not_found(&format!("{} and ", count(most - 1, "step")))));
@@ -70,40 +82,53 @@ impl Prover<'_> {
         }
         Ok(Err(clock.not_found(&format!("{MOST_STEPS} steps and "))))
     }
+}
 
-    fn deepen(
-        &mut self,
-        open: &[GoalId],
-        names: &[Sym],
-        most: usize,
-        steps: &mut Vec<Use>,
-        clock: &Clock,
-    ) -> Result<bool> {
+struct Move {
+    name: Sym,
+    hypotheses: usize,
+    /// In how many ways it may fit a goal.
+    matches: usize,
+}
+
+struct Deepening<'a> {
+    prover: Prover<'a>,
+    moves: &'a [Move],
+    clock: &'a Clock,
+    steps: Vec<Use>,
+    /// Lists of goals without work variables, each with the most steps that have not sufficed for it.
+    failed: FxHashMap<Vec<Term>, usize>,
+}
+
+impl Deepening<'_> {
+    /// Whether `left` steps close all of `open`. If so they are added to [`Self::steps`].
+    fn closes(&mut self, open: &[GoalId], left: usize) -> Result<bool> {
         let Some((&goal, rest)) = open.split_first() else { return Ok(true) };
-        if steps.len() + open.len() > most {
+        let before = self.prover.board.clone();
+        let words =
+            open.iter().map(|&goal| self.prover.spelt(&before.formula(goal))).collect::<Result<Vec<_>>>()?;
+        if self.failed.get(&words).is_some_and(|&tried| tried >= left) {
             return Ok(false);
         }
-        let before = self.board.clone();
-        for &name in names {
-            for choice in (1..=crate::budge::infer::MOST_MATCHES).take_while(|_| clock.is_running()) {
-                let step = Use::of(name, choice);
-                let goals = match self.use_named(goal, &step) {
+        for next in self.moves.iter().filter(|next| open.len() + next.hypotheses <= left) {
+            for choice in (1..=next.matches).take_while(|_| self.clock.is_running()) {
+                let step = Use::of(next.name, choice);
+                let goals = match self.prover.use_named(goal, &step) {
                     Err(error) if error.is_cutoff() => return Err(error),
                     Ok(Some(goals)) => goals,
                     _ => break,
                 };
-                let is_assertion = self.world.library.find(name.as_str()).is_some();
-                steps.push(step);
-                if self.deepen(&[&goals, rest].concat(), names, most, steps, clock)? {
+                self.steps.push(step);
+                if self.closes(&[&goals, rest].concat(), left - 1)? {
                     return Ok(true);
                 }
-                steps.pop();
-                self.board = before.clone();
-                if !is_assertion {
-                    break;
-                }
+                self.steps.pop();
+                self.prover.board = before.clone();
             }
-            self.board = before.clone();
+            self.prover.board = before.clone();
+        }
+        if !words.iter().any(|word| word.contains(Contains::WORK)) {
+            self.failed.insert(words, left);
         }
         Ok(false)
     }
