@@ -32,7 +32,7 @@ pub(super) struct Prover<'a> {
     /// Things to tell the user besides the goals.
     pub remarks: Vec<String>,
     pub findings: Findings,
-    pub depth: usize,
+    depth: usize,
 }
 
 impl<'a> Prover<'a> {

@@ -52,6 +52,7 @@ impl Machine<'_> {
     fn compound(&mut self, code: &Code) -> Result<Value> {
         self.budget.spend(1)?;
         let value = match &code.kind {
+            // The usual numbers of arguments get arrays, which spares each call an allocation.
             CodeKind::Call => match &code.args[1..] {
                 [a] => {
                     let args = [self.evaluate(a)?];

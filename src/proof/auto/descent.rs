@@ -46,7 +46,7 @@ impl Descent {
                 } else {
                     100 * (hypotheses.len() as i32 - 2 * conclusion.size() as i32)
                 };
-                index.insert(conclusion, (rank - (20.0 * rule.promise()) as i32, at));
+                index.insert(conclusion, (rank - (20.0 * rule.signs.relevance()) as i32, at));
             }
         }
         Descent { index }

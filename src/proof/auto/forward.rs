@@ -36,7 +36,7 @@ pub(super) fn add_facts(problem: &Problem<'_>, rules: &mut Rules<'_>) -> FxHashS
             .flat_map_iter(|&at| consequences(problem, rules, at, &facts))
             .filter(|fact| fact.statement.size() <= LARGEST && !known.contains(&fact.statement))
             .map(|fact| {
-                let promise = fact.rule.map_or(0.0, |at| rules.all[at as usize].promise());
+                let promise = fact.rule.map_or(0.0, |at| rules.all[at as usize].signs.relevance());
                 (promise - fact.plan.steps() as f32 - 2.0 * novelty(problem, &fact.statement), fact)
             })
             .collect();

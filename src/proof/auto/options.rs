@@ -1,6 +1,8 @@
 //! What the user tells `auto`, and what a saved script tells it that it found.
 
 use crate::metamath::AssertionId;
+use crate::metamath::theory::Theory;
+use crate::metamath::usage::Usage;
 use crate::proof::Setting;
 use crate::proof::actions::{Labels, Use, text, texts};
 use crate::proof::metamath_goals::citable;
@@ -50,16 +52,25 @@ impl Options {
         self.avoided.iter().any(|avoided| avoided == name.as_str())
     }
 
-    /// The preferred assertions and the avoided ones.
-    pub(super) fn assertions(
-        &self,
-        setting: &Setting,
-    ) -> Result<(FxHashSet<AssertionId>, FxHashSet<AssertionId>)> {
+    pub(super) fn wishes(&self, setting: &Setting) -> Result<Wishes> {
         let is_label =
             |name: &&String| setting.hypotheses.iter().all(|hypothesis| hypothesis.0.as_str() != *name);
         let preferred = self.preferred.iter().filter(is_label).map(|label| citable(setting, label));
         let avoided = self.avoided.iter().filter(is_label).map(|label| setting.theory.library.lookup(label));
-        Ok((preferred.collect::<Result<_>>()?, avoided.collect::<Result<_>>()?))
+        Ok(Wishes { preferred: preferred.collect::<Result<_>>()?, avoided: avoided.collect::<Result<_>>()? })
+    }
+}
+
+/// The assertions that the user prefers or avoids.
+#[derive(Default)]
+pub(super) struct Wishes {
+    pub preferred: FxHashSet<AssertionId>,
+    avoided: FxHashSet<AssertionId>,
+}
+
+impl Wishes {
+    pub fn allow(&self, theory: &Theory, usage: &Usage, id: AssertionId) -> bool {
+        !self.avoided.contains(&id) && (self.preferred.contains(&id) || !usage.is_set_aside(theory, id))
     }
 }
 

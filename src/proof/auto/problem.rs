@@ -1,5 +1,6 @@
 //! What is to be proved, and from what.
 
+use super::options::Wishes;
 use super::plan::Plan;
 use crate::metamath::AssertionId;
 use crate::metamath::schema::Schema;
@@ -18,8 +19,7 @@ pub(super) struct Problem<'a> {
     pub goal: Term,
     /// Hypotheses and lemmas, without work variables.
     pub givens: Vec<(Sym, Term)>,
-    pub preferred: FxHashSet<AssertionId>,
-    pub avoided: FxHashSet<AssertionId>,
+    pub wishes: Wishes,
     /// The subterms of the goal and the givens.
     pub parts: FxHashSet<Term>,
     /// Each of the first 128 variables as a bit, with the bits of those it may be disjoint from.
@@ -58,8 +58,7 @@ impl<'a> Problem<'a> {
             theory,
             goal,
             givens,
-            preferred: FxHashSet::default(),
-            avoided: FxHashSet::default(),
+            wishes: Wishes::default(),
             parts: all.subterms().cloned().collect(),
             variables: leaves.iter().enumerate().filter_map(bits).collect(),
             compound_types,

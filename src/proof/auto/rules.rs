@@ -83,10 +83,6 @@ impl Rule<'_> {
             Origin::Fact(_, plan) => plan.clone(),
         }
     }
-
-    pub fn promise(&self) -> f32 {
-        self.signs.relevance()
-    }
 }
 
 /// How much it says that a constructor occurs, and whether it does in the problem.
@@ -122,8 +118,7 @@ impl<'a> Rules<'a> {
     pub fn new(problem: &Problem<'a>, experience: &Experience, usage: &Usage) -> Self {
         let (theory, is_syntax) = (problem.theory, |statement: &Term| *statement.head() == Head::Tuple);
         let usable = |(at, &id): (usize, &AssertionId)| {
-            let is_allowed = problem.preferred.contains(&id) || !usage.is_set_aside(theory, id);
-            let schema = theory.schema(id).ok().filter(|_| is_allowed && !problem.avoided.contains(&id))?;
+            let schema = theory.schema(id).ok().filter(|_| problem.wishes.allow(theory, usage, id))?;
             let is_small = schema
                 .hypotheses
                 .iter()
@@ -155,7 +150,8 @@ impl<'a> Rules<'a> {
             Rule { schema, origin: Origin::Assertion(experience.ids[at]), signs }
         };
         rules.all = usable.into_par_iter().map(rule).collect();
-        let mut order: Vec<(f32, u32)> = rules.all.iter().map(Rule::promise).zip(0..).collect();
+        let mut order: Vec<(f32, u32)> =
+            rules.all.iter().map(|rule| rule.signs.relevance()).zip(0..).collect();
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (rank, &(_, at)) in order.iter().enumerate() {
             let rule = &rules.all[at as usize];
@@ -203,7 +199,7 @@ impl<'a> Rules<'a> {
         if problem.theory.before.is_some() {
             signs[Sign::Nearness] = (2000.0 / (experience.ids.len() - at) as f32).ln_1p();
         }
-        signs[Sign::Preferred] = f32::from(problem.preferred.contains(&experience.ids[at]));
+        signs[Sign::Preferred] = f32::from(problem.wishes.preferred.contains(&experience.ids[at]));
         for rarity in names.iter().map(|name| self.rarities[name]) {
             signs[if rarity.is_foreign { Sign::ForeignSymbols } else { Sign::SharedSymbols }] +=
                 rarity.surprise;

@@ -46,15 +46,11 @@ impl Prover<'_> {
         clock: &Clock,
     ) -> Result<Found> {
         let (theory, usage) = (&setting.theory, setting.theory.usage(self.budget)?);
-        let (preferred, avoided) = options.assertions(setting)?;
-        let is_usable = |id: &_| {
-            theory.may_cite(*id)
-                && !avoided.contains(id)
-                && (preferred.contains(id) || !usage.is_set_aside(theory, *id))
-        };
+        let wishes = options.wishes(setting)?;
+        let is_usable = |&id: &_| theory.may_cite(id) && wishes.allow(theory, usage, id);
         let mut ids: Vec<_> = theory.library.ids().filter(is_usable).collect();
         let hypotheses = |id| theory.frame(id).essentials().count();
-        ids.sort_by_key(|&id| (!preferred.contains(&id), hypotheses(id)));
+        ids.sort_by_key(|&id| (!wishes.preferred.contains(&id), hypotheses(id)));
         let givens = self.givens(goal, options)?.into_iter().map(|given| Move {
             name: given.0,
             hypotheses: 0,
@@ -66,10 +62,8 @@ impl Prover<'_> {
             matches: MOST_MATCHES,
         });
         let (moves, budget): (Vec<Move>, _) = (givens.chain(assertions).collect(), clock.allowance.open());
-        let prover = Prover {
-            explains: false,
-            ..Prover::new(self.world, self.logic.clone(), self.board.clone(), &budget)
-        };
+        let mut prover = Prover::new(self.world, self.logic.clone(), self.board.clone(), &budget);
+        prover.explains = false;
         let mut search =
             Deepening { prover, moves: &moves, clock, steps: Vec::new(), failed: FxHashMap::default() };
         for most in 1..=MOST_STEPS {

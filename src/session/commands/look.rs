@@ -294,10 +294,8 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         if !KINDS.contains(&kind.text()) {
             return Err(kind.error(format!("expected {}", alternatives(&KINDS))));
         }
-        return {
-            context.say_all(context.listing(kind.text()));
-            Ok(())
-        };
+        context.say_all(context.listing(kind.text()));
+        return Ok(());
     }
     let groups: Vec<_> = KINDS[..KINDS.len() - 1]
         .iter()

@@ -138,10 +138,8 @@ fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         format!("{:12} {:10} {}", setting.name, (setting.get)(&settings), setting.meaning)
     };
     let Some(name) = words.first() else {
-        return {
-            context.say_all(SETTINGS.iter().map(line));
-            Ok(())
-        };
+        context.say_all(SETTINGS.iter().map(line));
+        return Ok(());
     };
     let setting = SETTINGS.iter().find(|setting| setting.name == name.text()).ok_or_else(|| {
         let advice = suggestion(name.text(), SETTINGS.iter().map(|setting| setting.name))

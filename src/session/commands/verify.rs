@@ -101,10 +101,8 @@ fn verify(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let Some((first, _)) = open.iter().find(|entry| matches!(entry.1, Verdict::Refuted(_))).or(open.first())
     else {
         let total = count(conditions.len(), "condition");
-        return {
-            context.say(format_args!("`{}` is verified: {total} proved. This is partial correctness: that it ends, and without an error, is not shown.", program.name));
-            Ok(())
-        };
+        context.say(format_args!("`{}` is verified: {total} proved. This is partial correctness: that it ends, and without an error, is not shown.", program.name));
+        return Ok(());
     };
     let refuted = open.iter().filter(|entry| matches!(entry.1, Verdict::Refuted(_))).count();
     let counts = [(refuted, "refuted"), (open.len() - refuted, "unknown")]
