@@ -69,3 +69,10 @@ fn a_saved_script_replays_the_proof_without_searching() {
     folder.script("load @logic.mm\nprove syl\nby auto found \"syl syl.1 syl.2\"").fails(1, &["being proved"]);
     folder.script("load @logic.mm\nprove syl\nby auto found \"mpd syl.1\"").fails(1, &["do not prove"]);
 }
+
+#[test]
+fn its_options_may_name_a_lemma() {
+    let mut session = session("load @logic.mm\ngoal $ |- 0 = 0 $\nhave same : $ |- 0 = 0 $\nby apply(eqid)");
+    assert_eq!(steps(&session.ok("by auto(prefer=[same], avoid=[eqid])\nundo")), ["by apply(same)"]);
+    assert_eq!(steps(&session.ok("by auto(avoid=[same])")), ["by apply(eqid)"]);
+}

@@ -143,7 +143,7 @@ impl Prover<'_> {
             ))));
         }
         let mut problem = Problem::new(&setting.theory, search::canonical(&formula).0, givens);
-        problem.wishes = options.wishes(setting)?;
+        problem.wishes = options.wishes(setting, &self.board)?;
         let (usage, world, logic, board) =
             (setting.theory.usage(self.budget)?, self.world, &self.logic, &self.board);
         clock.allowance.in_parallel(|| {

@@ -5,6 +5,7 @@ use crate::metamath::theory::Theory;
 use crate::metamath::usage::Usage;
 use crate::proof::Setting;
 use crate::proof::actions::{Labels, Use, text, texts};
+use crate::proof::board::Board;
 use crate::proof::metamath_goals::citable;
 use crate::source::budget::parse_seconds;
 use crate::source::wording::join;
@@ -52,9 +53,12 @@ impl Options {
         self.avoided.iter().any(|avoided| avoided == name.as_str())
     }
 
-    pub(super) fn wishes(&self, setting: &Setting) -> Result<Wishes> {
-        let is_label =
-            |name: &&String| setting.hypotheses.iter().all(|hypothesis| hypothesis.0.as_str() != *name);
+    pub(super) fn wishes(&self, setting: &Setting, board: &Board) -> Result<Wishes> {
+        let is_label = |name: &&String| {
+            let mut givens =
+                setting.hypotheses.iter().map(|hypothesis| &hypothesis.0).chain(board.lemmas.keys());
+            givens.all(|given| given.as_str() != *name)
+        };
         let preferred = self.preferred.iter().filter(is_label).map(|label| citable(setting, label));
         let avoided = self.avoided.iter().filter(is_label).map(|label| setting.theory.library.lookup(label));
         Ok(Wishes { preferred: preferred.collect::<Result<_>>()?, avoided: avoided.collect::<Result<_>>()? })

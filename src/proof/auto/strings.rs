@@ -46,7 +46,7 @@ impl Prover<'_> {
         clock: &Clock,
     ) -> Result<Found> {
         let (theory, usage) = (&setting.theory, setting.theory.usage(self.budget)?);
-        let wishes = options.wishes(setting)?;
+        let wishes = options.wishes(setting, &self.board)?;
         let is_usable = |&id: &_| theory.may_cite(id) && wishes.allow(theory, usage, id);
         let mut ids: Vec<_> = theory.library.ids().filter(is_usable).collect();
         let hypotheses = |id| theory.frame(id).essentials().count();
