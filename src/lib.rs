@@ -19,13 +19,15 @@
 
 mod budge;
 mod cli;
-mod decide;
+
+mod kernel;
 mod metamath;
 mod proof;
 mod rewrite;
 mod session;
 mod shell;
 mod sigma;
+mod solvers;
 mod source;
 mod strategy;
 mod tactical;

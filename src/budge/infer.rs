@@ -1,9 +1,9 @@
 //! What the shell adds to a Budge theorem: substitutions left out, and literal values.
 
-use super::checker::substitute;
 use super::parse::Citation;
 use super::values::{Deriver, Schema, Values};
 use super::{Derivation, Entry, Item, System};
+use crate::kernel::budge::substitute;
 use crate::source::wording::{brief, join};
 use crate::source::{Budget, Error, Result};
 use crate::term::syntax::{enquote, unquote};

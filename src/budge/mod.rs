@@ -1,6 +1,5 @@
 //! Budge-TP, after Boro Sitnikovski: rules over plain text, and theorems derived by substitution.
 
-pub(crate) mod checker;
 pub(crate) mod infer;
 pub(crate) mod parse;
 pub(crate) mod search;

@@ -1,6 +1,6 @@
 //! Reads Budge-TP statements.
 
-use super::checker;
+use crate::kernel::budge as checker;
 use crate::source::syntax::{Grammar, parse_flat};
 use crate::source::wording::{UNDECODED, odd_character};
 use crate::source::{Result, Span};

@@ -3,10 +3,10 @@
 //! A rule that concludes nothing but variables would make any two theorems a third, so both searches
 //! use such rules only to build values.
 
-use super::checker::{Basis, substitute};
 use super::infer::{MOST_MATCHES, fits};
 use super::values::{Deriver, Schema, is_glue, text_of};
 use super::{Derivation, System};
+use crate::kernel::budge::{Basis, substitute};
 use crate::source::{Budget, Result};
 use crate::term::unify::{Store, WorkBindings};
 use crate::term::word::{spell, unify_words};

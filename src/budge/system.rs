@@ -1,7 +1,7 @@
 //! The declared rules and derived theorems. Cloning a system is cheap, which is what undo relies on.
 
-use super::checker::{self, Basis, Fault, Rule, Theorem};
 use super::parse::{self, Body, Citation};
+use crate::kernel::budge::{self as checker, Basis, Fault, Rule, Theorem};
 use crate::source::outline::Line;
 use crate::source::wording::{clip, contrast, count, join, odd_character_note, suggestion};
 use crate::source::{Budget, Error, Result, Span};

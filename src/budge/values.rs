@@ -1,8 +1,8 @@
 //! Substitution values. Budge substitutes only theorems, so a text that is to be a value is derived
 //! from the term rules, which are the rules without hypotheses.
 
-use super::checker::{Basis, substitute};
 use super::{Derivation, System};
+use crate::kernel::budge::{Basis, substitute};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::unify::WorkBindings;

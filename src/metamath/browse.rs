@@ -1,9 +1,9 @@
 //! Looking at a library: statements, proofs, searches and dependencies.
 
 use super::Library;
-use super::checker::{AssertionId, Checker, Frame, Proof, Step, Token};
 use super::dag::{Dag, NodeId};
 use super::writing::disjoint_groups;
+use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step, Token};
 use crate::source::outline::Line;
 use crate::source::wording::join;
 use crate::source::{Budget, Error, Result};

@@ -1,7 +1,7 @@
 //! A proof as a graph in which equal subproofs are one node. Showing, converting, compressing and
 //! building proofs all go through it.
 
-use super::checker::{AssertionId, Proof, Step};
+use crate::kernel::metamath::{AssertionId, Proof, Step};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

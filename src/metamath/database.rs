@@ -2,7 +2,7 @@
 //!
 //! Proofs stay as text and are decoded when needed, so a loaded library costs little more than its files.
 
-use super::checker::{AssertionId, Frame, Premise, Symbol, Theorem, Token, Variable};
+use crate::kernel::metamath::{AssertionId, Frame, Premise, Symbol, Theorem, Token, Variable};
 use crate::source::{Source, Span};
 use crate::term::Sym;
 use rustc_hash::{FxHashMap, FxHashSet};

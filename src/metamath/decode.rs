@@ -1,8 +1,8 @@
 //! Turns the text of a stored proof, whether SMM, normal or compressed, into steps for the checker.
 
-use super::checker::{AssertionId, Frame, Proof, Step};
 use super::database::{Assertion, Database, Extent, Justification, Named, Numbering};
 use super::scanner::Scanner;
+use crate::kernel::metamath::{AssertionId, Frame, Proof, Step};
 use crate::source::{Error, Span};
 use std::ops::Range;
 

@@ -4,8 +4,8 @@
 //! phrase that starts there, using the phrases already found further right. That needs no lookahead
 //! or backtracking, copes with left recursion, and notices ambiguity.
 
-use super::checker::{AssertionId, Frame, Symbol, Token};
 use super::database::Database;
+use crate::kernel::metamath::{AssertionId, Frame, Symbol, Token};
 use crate::source::deep;
 use crate::term::{Args, Head, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};

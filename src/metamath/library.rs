@@ -1,11 +1,11 @@
 //! A verified database, with the theorems that the session has added to it.
 
-use super::checker::{AssertionId, Checker, Frame, Proof, Step};
 use super::database::{Assertion, Database, Dialect, Extent, Justification, Named};
 use super::decode::{Decoder, Undecodable};
 use super::reading::Reading;
 use super::theory::Analysis;
 use super::verify::{Verdict, explain, verify};
+use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step};
 use crate::source::wording::suggestion;
 use crate::source::{Budget, Error, Result, Source};
 use crate::term::Sym;

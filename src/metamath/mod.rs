@@ -1,7 +1,7 @@
 //! SMM, after Dmitry Vlasov, and Metamath, its superset: two readers, one database, one checker.
 
 pub(crate) mod browse;
-pub(crate) mod checker;
+
 pub(crate) mod dag;
 pub(crate) mod database;
 mod decode;
@@ -20,6 +20,6 @@ pub(crate) mod write_mm;
 pub(crate) mod write_smm;
 mod writing;
 
-pub(crate) use checker::AssertionId;
+pub(crate) use crate::kernel::metamath::AssertionId;
 pub(crate) use database::Dialect;
 pub(crate) use library::{Library, Loaded};

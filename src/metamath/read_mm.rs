@@ -1,10 +1,10 @@
 //! Reads Metamath statements and enforces the rules of section 4 of the Metamath book.
 //! Proofs are only located here; [`decode`](super::decode) reads them, in parallel.
 
-use super::checker::{Frame, Hypothesis, Premise, Symbol, Token, Variable};
 use super::database::{Assertion, Extent, Justification, Named, ScopedHypothesis, SymbolKind};
 use super::reading::Reading;
 use super::scanner::Scanner;
+use crate::kernel::metamath::{Frame, Hypothesis, Premise, Symbol, Token, Variable};
 use crate::source::{Error, Result, Source};
 use crate::term::Sym;
 use std::sync::Arc;

@@ -1,9 +1,9 @@
 //! Reads SMM, a block at a time, into the same frames as Metamath.
 
-use super::checker::{Frame, Hypothesis, Premise, Symbol, Token, Variable};
 use super::database::{Assertion, Extent, Justification, Named, SymbolKind};
 use super::reading::Reading;
 use super::scanner::Scanner;
+use crate::kernel::metamath::{Frame, Hypothesis, Premise, Symbol, Token, Variable};
 use crate::source::syntax::{Grammar, parse_flat};
 use crate::source::{Error, Result, Source, Span};
 use crate::term::Sym;

@@ -1,7 +1,7 @@
 //! What the two readers share: following includes, and gathering faults in source order.
 
-use super::checker::AssertionId;
 use super::database::{Database, Dialect, Numbering};
+use crate::kernel::metamath::AssertionId;
 use crate::source::{Budget, Error, ErrorKind, Result, Source, Span, deep, file};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

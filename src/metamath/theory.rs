@@ -4,11 +4,11 @@
 //! term. Where the grammar is ambiguous, a statement is a [`Head::Word`] of its symbols instead.
 
 use super::Library;
-use super::checker::{AssertionId, Frame, Symbol, Token, Variable};
 use super::database::SymbolKind;
 use super::grammar::{Grammar, Input, Unparsed};
 use super::schema::Schema;
 use super::usage::Usage;
+use crate::kernel::metamath::{AssertionId, Frame, Symbol, Token, Variable};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
 use crate::term::index::Index;

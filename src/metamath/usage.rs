@@ -1,10 +1,10 @@
 //! How a library uses its assertions: who cites what, what is set aside, and the steps of stored proofs.
 
-use super::checker::{AssertionId, Premise, Step};
 use super::database::Database;
 use super::decode::cited_labels;
 use super::schema::{Schema, instance};
 use super::theory::Theory;
+use crate::kernel::metamath::{AssertionId, Premise, Step};
 use crate::source::{Budget, Result};
 use crate::term::{Head, Term};
 use rayon::prelude::*;

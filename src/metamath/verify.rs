@@ -1,8 +1,10 @@
 //! Runs the checker over a database on all cores, and words what it finds.
 
-use super::checker::{AssertionId, BUFFER_FACTOR, Checker, Fault, Frame, Premise, Proof, Step, Token};
 use super::database::{Assertion, Database, Justification};
 use super::decode::{Decoder, Undecodable};
+use crate::kernel::metamath::{
+    AssertionId, BUFFER_FACTOR, Checker, Fault, Frame, Premise, Proof, Step, Token,
+};
 use crate::source::wording::{brief, contrast, count};
 use crate::source::{Budget, Error, Result};
 use rayon::prelude::*;

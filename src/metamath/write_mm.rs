@@ -1,10 +1,10 @@
 //! Writes Metamath, with compressed proofs.
 
 use super::Library;
-use super::checker::{AssertionId, Frame, Proof, Step, Symbol, Token, Variable};
 use super::dag::Dag;
 use super::database::{Assertion, Dialect, Justification, SymbolKind};
 use super::writing::{Lines, claim, disjoint_groups};
+use crate::kernel::metamath::{AssertionId, Frame, Proof, Step, Symbol, Token, Variable};
 use crate::source::{Budget, Error, Result, Source, file};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};

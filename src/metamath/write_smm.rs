@@ -4,10 +4,10 @@
 //! larger shared subproofs become lemmas.
 
 use super::Library;
-use super::checker::{AssertionId, Frame, Premise, Proof, Step, Token};
 use super::dag::{Dag, NodeId};
 use super::database::{Dialect, Justification, SymbolKind};
 use super::writing::{Lines, claim, disjoint_groups};
+use crate::kernel::metamath::{AssertionId, Frame, Premise, Proof, Step, Token};
 use crate::source::{Budget, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;

@@ -5,10 +5,11 @@
 //! give exactly the cases that were claimed. So the open cases together are satisfiable exactly when
 //! the first formula is.
 
+use crate::kernel::first_order::Refutation;
 use crate::rewrite::{CaseRule, Rewrite, Rule};
+use crate::solvers::saturation::frozen;
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, deep};
-use crate::strategy::first_order::{checker::Refutation, frozen};
 use crate::term::position::Path;
 use crate::term::simplify::simplify;
 use crate::term::unify::{mgu, tmgu};

@@ -3,8 +3,8 @@
 
 use super::Setting;
 use super::board::{Board, GoalId, Inference};
+use crate::kernel::metamath::{Frame, Hypothesis, Premise, Proof, Step, Symbol, Token, Variable};
 use crate::metamath::AssertionId;
-use crate::metamath::checker::{Frame, Hypothesis, Premise, Proof, Step, Symbol, Token, Variable};
 use crate::metamath::dag::{Dag, NodeId};
 use crate::metamath::database::{Justification, MOST_VARIABLES};
 use crate::metamath::strings::Phrases;

@@ -8,7 +8,7 @@ use crate::rewrite::rec::Specification;
 use crate::source::file::{self, FileKind};
 use crate::source::wording::{count, join};
 use crate::source::{Error, ErrorKind, Result, Source, Span};
-use crate::strategy::first_order::tptp::Problem;
+use crate::strategy::tptp::Problem;
 use crate::tactical::Value;
 use crate::term::syntax::enquote;
 use crate::term::{Op, Sym, Term};

@@ -1,17 +1,18 @@
 //! Problem files, which are run from the command line and need no history: REC and TPTP.
 
 use super::Session;
+use crate::kernel::first_order::{Reason, Refutation};
 use crate::proof::{Adapter, Evaluator};
 use crate::rewrite::machine;
 use crate::rewrite::rec::Specification;
+use crate::solvers::saturation;
 use crate::source::wording::{join, printable};
 use crate::source::{Budget, Error, ErrorKind, Result, file};
 use crate::strategy::Strategy;
 use crate::strategy::atoms::Library;
 use crate::strategy::engine::Run;
-use crate::strategy::first_order::checker::{Reason, Refutation};
-use crate::strategy::first_order::{self, tptp::Problem};
 use crate::strategy::formulas::as_input;
+use crate::strategy::tptp::Problem;
 use crate::term::Sym;
 use std::io::Write;
 use std::path::Path;
@@ -65,7 +66,7 @@ impl Session {
         let ((names, assumptions), has_conjecture) = (problem.assumptions(), !problem.conjectures.is_empty());
         let answer = match strategy {
             Some(strategy) => self.refute_by(&strategy, &problem, &budget),
-            None => first_order::refute(&assumptions, &budget)
+            None => saturation::refute(&assumptions, &budget)
                 .map(|found| found.map_or(Answer::Saturated, Answer::Refuted)),
         };
         let (word, error) = match answer {

@@ -1,17 +1,17 @@
 //! The atomic strategies over quod's formulas.
 
 use super::engine::Atoms;
-use super::first_order::clause::{Bank, Literal, renaming, subsumes};
-use super::first_order::{Finding, attempt, frozen};
-use super::formulas::{Evidence, Formulas, Skolems, variables_of};
+use super::formulas::{Evidence, Formulas, Skolems};
 use super::inference::{Inference, Logic, Message, Use};
 use super::procedures::{Procedure, Progress};
 use super::public::{AtomicStrategy, Factory, Inferences, Input};
 use super::scheme::Scheme;
+use crate::solvers::saturation::clause::{Bank, Literal, renaming, subsumes};
+use crate::solvers::saturation::{Finding, attempt, frozen};
 use crate::source::{Budget, Result};
 use crate::term::index::Index;
 use crate::term::unify::mgu;
-use crate::term::{Contains, Op, Subst, Sym, Term};
+use crate::term::{Contains, Op, Subst, Sym, Term, variables_of};
 use rustc_hash::FxHashSet;
 use std::any::Any;
 use std::collections::VecDeque;

@@ -3,14 +3,14 @@
 //! An inference says that its inputs entail its outputs. A negative input is a disjunction that is
 //! assumed, and a positive one a conjunction that is to be proved; outputs are their mirror image.
 
-use super::first_order::checker::{self, Reason, Refutation};
-use super::first_order::clause::{Bank, renaming};
 use super::inference::{Inference, Logic};
 use super::scheme::{Direction, Polarity, Scheme};
+use crate::kernel::first_order::{self as checker, Reason, Refutation};
+use crate::solvers::saturation::clause::{Bank, renaming};
 use crate::source::stack::Children;
 use crate::source::wording::join;
 use crate::source::{Budget, Result};
-use crate::term::{Head, Op, Subst, Sym, Term};
+use crate::term::{Head, Op, Subst, Sym, Term, variables_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -26,14 +26,6 @@ pub(crate) enum Evidence {
     Witness(usize, Vec<Term>),
     Lemma(Refutation),
     Resolvent(Children<(Rc<Evidence>, Subst)>),
-}
-
-pub(super) fn variables_of<'a>(forms: impl IntoIterator<Item = &'a Term>) -> Vec<Sym> {
-    Term::with(
-        Head::Tuple,
-        forms.into_iter().filter(|form| form.contains(crate::term::Contains::VAR)).cloned(),
-    )
-    .variables()
 }
 
 impl Logic for Formulas {

@@ -2,18 +2,18 @@
 //!
 //! A [`network`] is built from atomic strategies by the five operations, and run by the [`engine`],
 //! which knows no logic. [`formulas`] makes quod's terms such a logic, and [`atoms`] are its atomic
-//! strategies. [`first_order`] has the tuned prover, TPTP, and the checker for what any of them proves.
+//! strategies. [`tptp`] reads problems for them.
 
 pub(crate) mod atoms;
 pub(crate) mod compile;
 pub(crate) mod engine;
-pub(crate) mod first_order;
 pub(crate) mod formulas;
 pub(crate) mod inference;
 pub(crate) mod network;
 mod procedures;
 pub(crate) mod public;
 pub(crate) mod scheme;
+pub(crate) mod tptp;
 
 /// A strategy over quod's own formulas.
 pub(crate) type Strategy = std::sync::Arc<network::Network<atoms::Atom, atoms::Filter>>;

@@ -4,9 +4,9 @@
 //! uninterpreted functions. Each procedure treats the other's terms as unknowns. If it cannot prove the
 //! goal, it adds as hypotheses the equalities that it can see and that the goal does not state yet.
 
-use crate::decide::Reasons;
-use crate::decide::congruence::Closure;
-use crate::decide::linear::{Constraint, Sum, contradiction, forces_zero};
+use crate::solvers::Reasons;
+use crate::solvers::congruence::Closure;
+use crate::solvers::linear::{Constraint, Sum, contradiction, forces_zero};
 use crate::source::{Budget, Result};
 use crate::term::number::Number;
 use crate::term::{Op, Term};

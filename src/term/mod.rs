@@ -402,6 +402,12 @@ impl Term {
     }
 }
 
+/// The distinct variables of several terms, in order of appearance.
+pub(crate) fn variables_of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Sym> {
+    Term::with(Head::Tuple, terms.into_iter().filter(|term| term.contains(Contains::VAR)).cloned())
+        .variables()
+}
+
 impl PartialEq for Term {
     #[inline]
     fn eq(&self, other: &Term) -> bool {

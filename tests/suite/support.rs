@@ -190,3 +190,8 @@ pub fn mutated(text: &str, random: &mut fastrand::Rng) -> String {
     }
     words.concat()
 }
+
+/// How many cases a differential test tries: `quick`, or `QUOD_CASES` for a long run.
+pub fn cases(quick: u64) -> u64 {
+    std::env::var("QUOD_CASES").map_or(quick, |count| count.parse().unwrap())
+}

@@ -2,8 +2,8 @@
 //! proofs cite, and what they cite in which situation.
 
 use super::problem::Problem;
+use crate::kernel::metamath::{Frame, Symbol};
 use crate::metamath::AssertionId;
-use crate::metamath::checker::{Frame, Symbol};
 use crate::metamath::theory::Theory;
 use crate::metamath::usage::{Usage, WorkedProof};
 use crate::term::{Head, Sym, Term};
@@ -52,7 +52,7 @@ fn traits(statements: impl Iterator<Item = Vec<Word>>) -> Vec<u32> {
 
 fn frame_traits(frame: &Frame) -> Vec<u32> {
     traits(frame.statements().map(|tokens| {
-        let word = |token: &crate::metamath::checker::Token| {
+        let word = |token: &crate::kernel::metamath::Token| {
             (frame.symbol(*token, &[]), token.as_variable().map(|number| frame.variables[number].typecode))
         };
         tokens.iter().skip(1).map(word).collect()

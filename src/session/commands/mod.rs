@@ -8,6 +8,7 @@ mod prove;
 mod scripting;
 pub(super) mod settings;
 mod sigma;
+mod statements;
 pub(super) mod storage;
 mod strategies;
 mod verify;
@@ -51,6 +52,7 @@ pub(crate) struct Command {
 
 /// The commands, in the groups that `help` shows.
 pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
+    ("Budge", statements::COMMANDS),
     ("Declaring", declare::COMMANDS),
     ("Proving", prove::COMMANDS),
     ("Looking", look::COMMANDS),
@@ -98,7 +100,7 @@ pub(super) fn find(text: &Span) -> Result<(&'static Command, Span)> {
     let (word, rest) = first_word(text.text());
     match named(word) {
         _ if is_statement(text.text().lines().next().unwrap_or_default()) => {
-            Ok((&declare::STATEMENT, text.clone()))
+            Ok((&statements::STATEMENT, text.clone()))
         }
         Some(command) if command.shape == Shape::Program => Ok((command, text.clone())),
         Some(_) if word == "set" && words(&text.of(rest))?.len() < 2 => Ok((&settings::SHOW, text.of(rest))),

@@ -6,7 +6,7 @@
 use super::expressions::{Meaning, Slots, Translator, total};
 use super::logic::*;
 use super::sorts::{Shape, infer};
-use crate::decide::linear::Sum;
+use crate::solvers::linear::Sum;
 use crate::source::{Budget, Result, Span, deep};
 use crate::tactical::code::{Code, Counter, Jump, Pattern, Program, Search, Slot, Statement};
 use crate::term::number::Number;

@@ -7,8 +7,8 @@
 use super::Condition;
 use super::logic::*;
 use super::theories::{check, is_arithmetical};
-use crate::decide::congruence::Closure;
-use crate::decide::sat::{Literal, Solver};
+use crate::solvers::congruence::Closure;
+use crate::solvers::sat::{Literal, Solver};
 use crate::source::{Budget, Result, deep};
 use crate::term::{Contains, Head, Op, Subst, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,9 +1,9 @@
 //! Whether a set of ground literals is consistent with equality and arithmetic.
 
 use super::logic::{LogicSort, sort_of};
-use crate::decide::Reasons;
-use crate::decide::congruence::Closure;
-use crate::decide::linear::{Constraint, Sum, contradiction};
+use crate::solvers::Reasons;
+use crate::solvers::congruence::Closure;
+use crate::solvers::linear::{Constraint, Sum, contradiction};
 use crate::source::{Budget, Result};
 use crate::term::number::Number;
 use crate::term::{Op, Term};

@@ -1,7 +1,7 @@
 //! Clauses without functions or equations have finitely many instances, which a SAT solver decides.
 
 use super::clause::{Clause, Literal, Premise};
-use crate::decide::sat::{self, Solver};
+use crate::solvers::sat::{self, Solver};
 use crate::source::{Budget, Result};
 use crate::term::{Subst, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,16 +1,14 @@
 //! First-order logic with equality: a prover for real work, TPTP, and the checker.
 
-pub(crate) mod checker;
-pub(super) mod clause;
+pub(crate) mod clause;
 mod clausify;
 mod ground;
 mod order;
 mod saturate;
-pub(crate) mod tptp;
 
+use crate::kernel::first_order::{self as checker, Refutation};
 use crate::source::{Budget, ErrorKind, Result};
 use crate::term::{Contains, Sym, Term};
-use checker::Refutation;
 use saturate::{Saturation, Selection};
 
 pub(crate) enum Finding {

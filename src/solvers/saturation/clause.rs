@@ -1,6 +1,6 @@
 //! Clauses, each with the instances of earlier ones that it follows from.
 
-use super::checker::Reason;
+use crate::kernel::first_order::Reason;
 use crate::source::stack::Children;
 use crate::source::{Budget, Result, deep};
 use crate::term::{Op, Subst, Sym, Term};
@@ -10,14 +10,14 @@ use std::rc::Rc;
 
 /// A family of variable names that shares none with another.
 #[derive(Clone, Copy)]
-pub(in crate::strategy) enum Bank {
+pub(crate) enum Bank {
     Canonical,
     Other,
     Premise(usize),
 }
 
 /// Gives `variables` the first names of a bank.
-pub(in crate::strategy) fn renaming(variables: &[Sym], bank: Bank) -> Subst {
+pub(crate) fn renaming(variables: &[Sym], bank: Bank) -> Subst {
     thread_local!(static BANKS: RefCell<Vec<Vec<Term>>> = const { RefCell::new(Vec::new()) });
     let index = match bank {
         Bank::Canonical => 0,
@@ -37,7 +37,7 @@ pub(in crate::strategy) fn renaming(variables: &[Sym], bank: Bank) -> Subst {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::strategy) struct Literal {
+pub(crate) struct Literal {
     pub positive: bool,
     pub atom: Term,
 }
@@ -97,7 +97,7 @@ impl Clause {
                 _ => {}
             }
         }
-        let old = crate::strategy::formulas::variables_of(literals.iter().map(|literal| &literal.atom));
+        let old = crate::term::variables_of(literals.iter().map(|literal| &literal.atom));
         let canonical = renaming(&old, Bank::Canonical);
         let variables = old.iter().filter_map(|&name| canonical.get(name)?.as_var()).collect();
         let renamed = |(premise, subst): (Premise, Subst)| {
@@ -128,11 +128,7 @@ impl Clause {
 }
 
 /// The substitution that makes `general` a sub-multiset of `special`.
-pub(in crate::strategy) fn subsumes(
-    general: &[Literal],
-    special: &[Literal],
-    budget: &Budget,
-) -> Result<Option<Subst>> {
+pub(crate) fn subsumes(general: &[Literal], special: &[Literal], budget: &Budget) -> Result<Option<Subst>> {
     fn extend(
         general: &[Literal],
         special: &[Literal],

@@ -1,8 +1,8 @@
 //! Definitional clausification. Each clause cites the input, the definitions and the quantifier laws
 //! that it follows from, so the checker need not trust any of it.
 
-use super::checker::Reason;
 use super::clause::{Clause, Literal, Premise};
+use crate::kernel::first_order::Reason;
 use crate::source::{Budget, Result, deep};
 use crate::term::{Contains, Head, Op, Subst, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -61,10 +61,7 @@ pub(super) fn clausify(assumptions: &[Term], budget: &Budget) -> Result<Clausifi
 impl Clausifier<'_> {
     fn axiom(&mut self, reason: Reason, parts: &[&Term]) -> Premise {
         self.done.axioms.push(reason);
-        Premise::Axiom(
-            self.done.axioms.len() - 1,
-            crate::strategy::formulas::variables_of(parts.iter().copied()).into(),
-        )
+        Premise::Axiom(self.done.axioms.len() - 1, crate::term::variables_of(parts.iter().copied()).into())
     }
 
     fn emit(&mut self, common: &Draft, drafts: &[Draft]) -> Result<()> {

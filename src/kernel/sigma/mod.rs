@@ -1,0 +1,1 @@
+//! Σ-programs and their checker.

@@ -1,0 +1,1 @@
+//! No work is lost: journals, written files and interruption.

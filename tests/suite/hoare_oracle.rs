@@ -1,0 +1,1 @@
+//! `verify` against the running program.

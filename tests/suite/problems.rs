@@ -1,0 +1,1 @@
+//! REC and TPTP files mean what they say.

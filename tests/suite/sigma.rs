@@ -1,0 +1,1 @@
+//! Σ-programs against a naive least fixed point.
