@@ -1,8 +1,8 @@
 //! What the shell adds to a Budge theorem: substitutions left out, and literal values.
 
 use super::parse::Citation;
+use super::system::{Derivation, Entry, Item, System};
 use super::values::{Deriver, Schema, Values};
-use super::{Derivation, Entry, Item, System};
 use crate::kernel::budge::substitute;
 use crate::source::wording::{brief, join};
 use crate::source::{Budget, Error, Result};
@@ -16,18 +16,35 @@ use std::sync::Arc;
 /// Ways to fit a rule that are looked for and listed.
 pub(crate) const MOST_MATCHES: usize = 20;
 
+/// Where the values that are not named may come from.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    TermRules,
+    AnyTheorem,
+}
+
+impl Origin {
+    pub fn deriver<'a>(self, system: &'a System, budget: &'a Budget) -> Result<Deriver<'a>> {
+        match self {
+            Origin::TermRules => Deriver::of_terms(system, budget),
+            Origin::AnyTheorem => Ok(Deriver::new(system, budget)),
+        }
+    }
+}
+
 /// Derives `name`. What the strict form would accept means the same here.
 pub(crate) fn derive(
     system: &mut System,
     name: Sym,
     citation: &Citation,
+    origin: Origin,
     budget: &Budget,
 ) -> Result<Arc<Entry>> {
     let given = system.resolve(citation, |system, value| {
         if !value.starts_with('"') {
             return system.theorem_name(value);
         }
-        Deriver::new(&system.clone(), budget).theorem_in(system, &unquote(value))
+        origin.deriver(&system.clone(), budget)?.theorem_in(system, &unquote(value))
     })?;
     let strict_error = match system.check(&given, &citation.arguments, budget) {
         Ok(theorem) => return system.declare(name, Item::Theorem(theorem, given)),
@@ -35,7 +52,7 @@ pub(crate) fn derive(
         Err(error) => error,
     };
     let before = system.clone();
-    let mut deriver = Deriver::new(&before, budget);
+    let mut deriver = origin.deriver(&before, budget)?;
     match &fits(&mut deriver, &before, &given)?[..] {
         [] => Err(strict_error),
         [(_, inferred)] => {
@@ -81,7 +98,8 @@ pub(crate) fn fits(
     if arguments.len() != basis.hypotheses().len() {
         return Ok(Vec::new());
     }
-    let (mut schema, mut bindings) = (Schema::new(basis, &mut 0), WorkBindings::default());
+    let mut schema = Schema::new(basis, &mut 0);
+    let mut bindings = WorkBindings::default();
     schema.letters.retain(|(letter, unknown)| match known.iter().find(|entry| entry.0 == *letter) {
         Some((_, value)) => !bindings.bind(unknown, Term::word(value)),
         None => true,

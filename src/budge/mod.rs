@@ -2,8 +2,10 @@
 
 pub(crate) mod infer;
 pub(crate) mod parse;
+pub(crate) mod roles;
+mod schema;
 pub(crate) mod search;
 mod system;
 pub(crate) mod values;
 
-pub(crate) use system::{Derivation, Entry, Item, System};
+pub(crate) use system::{Derivation, Item, System};

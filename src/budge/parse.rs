@@ -3,7 +3,7 @@
 use crate::kernel::budge as checker;
 use crate::source::syntax::{Grammar, parse_flat};
 use crate::source::wording::{UNDECODED, odd_character};
-use crate::source::{Result, Span};
+use crate::source::{Error, Result, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/budge.pest"]
@@ -24,6 +24,7 @@ impl Grammar for Rule {
 pub(crate) struct Statement {
     pub name: Span,
     pub body: Body,
+    pub warning: Option<Error>,
 }
 
 pub(crate) enum Body {
@@ -76,7 +77,29 @@ pub(crate) fn statement(line: &Span) -> Result<Option<Statement>> {
         Some('p') => Body::Prose(text.text().into()),
         _ => return Err(name.error("a name must start with `r` (a rule), `t` (a theorem) or `p` (prose)")),
     };
-    Ok(Some(Statement { name: name.clone(), body }))
+    let warning = bracketed_arrow(text.text()).filter(|_| matches!(body, Body::Rule(_))).map(|at| {
+        text.slice(at..at + 2)
+            .error(format!("this `->` is inside brackets, but still splits `{}`", name.text()))
+            .note("every `->` ends a hypothesis; write an implication in another way, such as `=>`")
+    });
+    Ok(Some(Statement { name: name.clone(), body, warning }))
+}
+
+/// Where a `->` stands between a bracket and its partner.
+fn bracketed_arrow(text: &str) -> Option<usize> {
+    const BRACKETS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧')];
+    // The closing bracket that each open one waits for, and the first arrow directly within it.
+    let mut open: Vec<(char, Option<usize>)> = Vec::new();
+    for (at, letter) in text.char_indices() {
+        if let Some(pair) = BRACKETS.iter().find(|pair| pair.0 == letter) {
+            open.push((pair.1, None));
+        } else if let Some((_, Some(arrow))) = open.pop_if(|innermost| innermost.0 == letter) {
+            return Some(arrow);
+        } else if let Some(innermost) = open.last_mut().filter(|_| text[at..].starts_with("->")) {
+            innermost.1.get_or_insert(at);
+        }
+    }
+    None
 }
 
 /// A theorem's body as a `.btp` file has it: the second word is always the substitution.
@@ -119,8 +142,6 @@ pub(crate) fn letter(key: &str) -> Result<char> {
     let mut letters = key.chars();
     match (letters.next(), letters.next()) {
         (Some(letter), None) if letter.is_lowercase() => Ok(letter),
-        _ => Err(crate::source::Error::new(format!(
-            "`{key}` cannot be substituted: a key is one lower-case letter"
-        ))),
+        _ => Err(Error::new(format!("`{key}` cannot be substituted: a key is one lower-case letter"))),
     }
 }

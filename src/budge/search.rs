@@ -1,11 +1,14 @@
 //! Searching a Budge system: backwards from a goal, and forwards from the axioms.
 //!
-//! A rule that concludes nothing but variables would make any two theorems a third, so both searches
-//! use such rules only to build values.
+//! Term rules only build values, and nothing else does; see [`roles`](super::roles).
+//!
+//! The backward search is A* (Hart, Nilsson and Raphael, 1968) over lists of open goals. Every open goal
+//! needs a step, so the steps so far plus the open goals never overestimate, and the first derivation
+//! found is a shortest one.
 
-use super::infer::{MOST_MATCHES, fits};
-use super::values::{Deriver, Schema, is_glue, text_of};
-use super::{Derivation, System};
+use super::infer::{MOST_MATCHES, Origin, fits};
+use super::system::{Derivation, System};
+use super::values::{Deriver, Schema, text_of};
 use crate::kernel::budge::{Basis, substitute};
 use crate::source::{Budget, Result};
 use crate::term::unify::{Store, WorkBindings};
@@ -24,7 +27,9 @@ pub(crate) fn backward_matches(
     goal: &Term,
     bindings: &WorkBindings,
 ) -> Result<Vec<WorkBindings>> {
-    let (budget, mut matches, mut seen) = (deriver.budget, Vec::new(), FxHashSet::default());
+    let budget = deriver.budget;
+    let mut matches = Vec::new();
+    let mut seen = FxHashSet::default();
     let pairs = [(schema.conclusion.clone(), goal.clone())];
     unify_words(
         &pairs,
@@ -51,6 +56,28 @@ pub(crate) fn backward_matches(
     Ok(matches)
 }
 
+/// For each match of `rule` whose values `deriver` admits, the number that `apply` gives it.
+/// `apply` takes any theorem as a value, so it may count more of them.
+pub(crate) fn numbered_matches(
+    deriver: &mut Deriver<'_>,
+    rule: Sym,
+    goal: &Term,
+    mut next_work: u32,
+) -> Result<Vec<Option<usize>>> {
+    let budget = deriver.budget;
+    let system = deriver.system;
+    let basis = system.basis(rule.as_str())?;
+    let schema = Schema::new(basis, &mut next_work);
+    let outcomes = |deriver: &mut Deriver<'_>| -> Result<Vec<Vec<Vec<Term>>>> {
+        let matches = backward_matches(deriver, basis, &schema, goal, &WorkBindings::default())?;
+        let statements = || schema.hypotheses.iter().chain([goal]);
+        matches.iter().map(|found| statements().map(|word| spell(word, found, budget)).collect()).collect()
+    };
+    let all = outcomes(&mut Deriver::new(system, budget))?;
+    let own = outcomes(deriver)?;
+    Ok(own.iter().map(|outcome| Some(all.iter().position(|other| other == outcome)? + 1)).collect())
+}
+
 /// Budge replaces letters one after another, in the arguments too. Says whether that would give the
 /// statements that replacing them at once does, as far as they are known.
 fn survives_replacement(
@@ -72,16 +99,18 @@ fn survives_replacement(
 }
 
 /// A value for a work variable that nothing has settled: the shortest constant term, or its own letter.
-pub(crate) fn filler(system: &System, unknown: &Term) -> Term {
+pub(crate) fn filler(system: &System, unknown: &Term, budget: &Budget) -> Result<Term> {
+    let roles = system.roles(budget)?;
     let constants = system
         .rules()
         .filter(|(_, rule)| rule.hypotheses.is_empty() && !rule.conclusion.contains(char::is_lowercase));
-    let shortest = constants.map(|(_, rule)| &rule.conclusion).min_by_key(|text| text.chars().count());
-    match (shortest, unknown.head()) {
-        (Some(text), _) => Term::word(text),
+    let shortest =
+        constants.min_by_key(|(name, rule)| (!roles.builds_values(*name), rule.conclusion.chars().count()));
+    Ok(match (shortest, unknown.head()) {
+        (Some((_, rule)), _) => Term::word(&rule.conclusion),
         (None, Head::Work(_, letter)) => Term::word(letter.as_str()),
         _ => unknown.clone(),
-    }
+    })
 }
 
 /// A rule or theorem, and which of its matches to take, counted from 1.
@@ -103,8 +132,8 @@ struct State {
     reached_by: Option<(usize, Move)>,
 }
 
-/// Looks for a shortest derivation of `goal`, using `rules`. Every open goal needs a step, so the
-/// steps so far plus the open goals is a bound that makes best-first search find a shortest one.
+/// Looks for a shortest derivation of `goal`, using `rules`. A term rule among them, which the user
+/// must have named, may join any theorems.
 pub(crate) fn derive(
     system: &System,
     rules: &[Sym],
@@ -114,25 +143,28 @@ pub(crate) fn derive(
     budget: &Budget,
     mut go_on: impl FnMut(usize) -> bool,
 ) -> Result<Searched> {
-    let mut deriver = Deriver::new(system, budget);
+    let roles = system.roles(budget)?;
+    let is_pure = rules.iter().all(|&rule| roles.closes_goals(rule));
+    let origin = if is_pure { Origin::TermRules } else { Origin::AnyTheorem };
+    let mut deriver = origin.deriver(system, budget)?;
     let mut states =
         vec![State { goals: vec![goal.clone()], letters: Vec::new(), next_work, steps: 0, reached_by: None }];
-    let (mut queue, mut best) = (BinaryHeap::from([Reverse((1, 1, 0, 0))]), FxHashMap::default());
+    let mut queue = BinaryHeap::from([Reverse((1, 1, 0, 0))]);
+    let mut best = FxHashMap::default();
     while let Some(Reverse((bound, _, _, index))) = queue.pop() {
         if states[index].goals.is_empty() {
-            let moves =
-                std::iter::successors(states[index].reached_by, |&(parent, _)| states[parent].reached_by);
-            return Ok(Searched::Found(
-                moves.map(|entry| entry.1).collect::<Vec<_>>().into_iter().rev().collect(),
-            ));
+            if let Some(moves) = moves_to(&mut deriver, &states, index)? {
+                return Ok(Searched::Found(moves));
+            }
+            continue;
         }
         if !go_on(bound) {
             return Ok(Searched::NotWithin(bound - 1));
         }
         for &rule in rules {
             for (choice, state) in successors(&mut deriver, &states[index], rule)? {
-                let (bound, size) =
-                    (state.steps + state.goals.len(), state.goals.iter().map(Term::size).sum::<usize>());
+                let bound = state.steps + state.goals.len();
+                let size = state.goals.iter().map(Term::size).sum::<usize>();
                 let known = best.entry(canonical(&state.goals)).or_insert(usize::MAX);
                 if bound <= most_steps && state.steps < *known {
                     *known = state.steps;
@@ -145,10 +177,26 @@ pub(crate) fn derive(
     Ok(Searched::NotWithin(most_steps))
 }
 
+/// The way from the first state to the one at `index`, with its matches numbered for `apply`.
+fn moves_to(deriver: &mut Deriver<'_>, states: &[State], mut index: usize) -> Result<Option<Vec<Move>>> {
+    let mut moves = Vec::new();
+    while let Some((parent, (rule, choice))) = states[index].reached_by {
+        let State { goals, next_work, .. } = &states[parent];
+        let numbers = numbered_matches(deriver, rule, &goals[0], *next_work)?;
+        let Some(&Some(number)) = numbers.get(choice - 1) else { return Ok(None) };
+        moves.push((rule, number));
+        index = parent;
+    }
+    moves.reverse();
+    Ok(Some(moves))
+}
+
 fn successors(deriver: &mut Deriver<'_>, state: &State, rule: Sym) -> Result<Vec<(usize, State)>> {
-    let (basis, budget, mut next_work) =
-        (deriver.system.basis(rule.as_str())?, deriver.budget, state.next_work);
-    let (schema, mut found) = (Schema::new(basis, &mut next_work), Vec::new());
+    let basis = deriver.system.basis(rule.as_str())?;
+    let budget = deriver.budget;
+    let mut next_work = state.next_work;
+    let schema = Schema::new(basis, &mut next_work);
+    let mut found = Vec::new();
     'matches: for (choice, bindings) in
         (1..).zip(backward_matches(deriver, basis, &schema, &state.goals[0], &WorkBindings::default())?)
     {
@@ -175,7 +223,8 @@ fn successors(deriver: &mut Deriver<'_>, state: &State, rule: Sym) -> Result<Vec
 
 /// The goals with their work variables numbered in order, so that states that differ in nothing else are one.
 fn canonical(goals: &[Term]) -> Term {
-    let (all, mut renaming) = (Term::with(Head::Tuple, goals.iter().cloned()), WorkBindings::default());
+    let all = Term::with(Head::Tuple, goals.iter().cloned());
+    let mut renaming = WorkBindings::default();
     for (number, unknown) in (0..).zip(all.leaves(Contains::WORK)) {
         renaming.bind(&unknown, Term::from(number));
     }
@@ -183,13 +232,11 @@ fn canonical(goals: &[Term]) -> Term {
 }
 
 /// The rules that a search may use as steps.
-pub(crate) fn inference_rules(system: &System) -> Vec<Sym> {
-    system
-        .rules()
-        .filter(|(_, rule)| !rule.hypotheses.is_empty() || !is_glue(Basis::Rule(rule)))
-        .filter(|(_, rule)| !rule.conclusion.is_empty())
-        .map(|(name, _)| name)
-        .collect()
+pub(crate) fn inference_rules(system: &System, budget: &Budget) -> Result<Vec<Sym>> {
+    let roles = system.roles(budget)?;
+    let steps =
+        system.rules().filter(|(name, rule)| roles.closes_goals(*name) && !rule.conclusion.is_empty());
+    Ok(steps.map(|(name, _)| name).collect())
 }
 
 /// A theorem that [`explore`] reached.
@@ -207,9 +254,12 @@ pub(crate) fn explore(
     most: usize,
     budget: &Budget,
 ) -> Result<Vec<Reached>> {
-    let (mut scratch, mut deriver) = (system.clone(), Deriver::new(system, budget));
-    let (mut reached, mut names, mut seen) = (Vec::<Reached>::new(), Vec::new(), FxHashSet::default());
-    let rules = inference_rules(system);
+    let mut scratch = system.clone();
+    let mut deriver = Deriver::of_terms(system, budget)?;
+    let mut reached = Vec::<Reached>::new();
+    let mut names = Vec::new();
+    let mut seen = FxHashSet::default();
+    let rules = inference_rules(system, budget)?;
     for steps in 0..=most_steps {
         let known = reached.len();
         for &rule in &rules {

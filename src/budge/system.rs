@@ -1,13 +1,14 @@
 //! The declared rules and derived theorems. Cloning a system is cheap, which is what undo relies on.
 
 use super::parse::{self, Body, Citation};
+use super::roles::{Role, Roles};
 use crate::kernel::budge::{self as checker, Basis, Fault, Rule, Theorem};
 use crate::source::outline::Line;
 use crate::source::wording::{clip, contrast, count, join, odd_character_note, suggestion};
 use crate::source::{Budget, Error, Result, Span};
 use crate::term::Sym;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 type Map<K, V> = imbl::GenericHashMap<K, V, FxBuildHasher, imbl::shared_ptr::DefaultSharedPtr>;
 
@@ -38,6 +39,9 @@ pub(crate) struct System {
     rules: imbl::Vector<Arc<Entry>>,
     /// The first theorem with each text.
     by_text: Map<Arc<str>, Sym>,
+    chosen_roles: Map<Sym, Role>,
+    /// Inferred when first needed, and again whenever the rules change.
+    roles: Arc<OnceLock<Roles>>,
 }
 
 impl Entry {
@@ -113,6 +117,72 @@ impl System {
         })
     }
 
+    pub fn roles(&self, budget: &Budget) -> Result<&Roles> {
+        if let Some(known) = self.roles.get() {
+            return Ok(known);
+        }
+        let rules: Vec<_> = self.rules().collect();
+        let roles = Roles::infer(&rules, |name| self.chosen_roles.get(&name).copied(), budget)?;
+        Ok(self.roles.get_or_init(|| roles))
+    }
+
+    /// Sets the role of a rule, or with `None` has it inferred again.
+    pub fn choose_role(&mut self, name: &str, role: Option<Role>) -> Result<()> {
+        match self.get(name).map(|entry| &entry.item) {
+            Some(Item::Rule(rule)) if rule.hypotheses.is_empty() => {}
+            Some(_) => return Err(Error::new(format!("`{name}` is not a rule without hypotheses"))),
+            None => return Err(self.unknown("rule", name)),
+        }
+        match role {
+            Some(role) => self.chosen_roles.insert(Sym::new(name), role),
+            None => self.chosen_roles.remove(&Sym::new(name)),
+        };
+        self.roles = Arc::default();
+        Ok(())
+    }
+
+    /// An entry's statement, with a comment if it is a term rule.
+    pub fn listed(&self, entry: &Entry, budget: &Budget) -> Result<String> {
+        let comment = match self.roles(budget)?.of(entry.name) {
+            Some(Role::Term) => "  # term rule",
+            Some(Role::Both) => "  # term rule and axiom",
+            Some(Role::Axiom) | None => "",
+        };
+        Ok(entry.statement() + comment)
+    }
+
+    /// Whether the theorem `name` is derived by term rules alone.
+    pub fn is_term(&self, name: Sym, budget: &Budget) -> Result<bool> {
+        let roles = self.roles(budget)?;
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![name];
+        while let Some(name) = pending.pop() {
+            budget.spend(1)?;
+            match self.entries.get(&name).map(|entry| &entry.item) {
+                _ if !seen.insert(name) => {}
+                Some(Item::Theorem(_, derivation)) => {
+                    pending.extend(derivation.substitution.iter().map(|entry| entry.1));
+                    pending.push(derivation.rule);
+                }
+                _ if roles.builds_values(name) => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// The theorem with this text, unless it is a term rule that gave it.
+    pub fn fact_with_text(&self, text: &str, budget: &Budget) -> Result<Option<Sym>> {
+        let roles = self.roles(budget)?;
+        let basis = |name: &Sym| match &self.entries.get(name)?.item {
+            Item::Theorem(_, derivation) => Some(derivation.rule),
+            _ => None,
+        };
+        let is_fact =
+            |&name: &Sym| std::iter::successors(Some(name), basis).all(|name| roles.closes_goals(name));
+        Ok(self.with_text(text).filter(is_fact))
+    }
+
     pub fn names(&self) -> impl Iterator<Item = Sym> {
         self.entries.keys().copied()
     }
@@ -171,7 +241,10 @@ impl System {
         self.check_unused(name.as_str())?;
         let entry = Arc::new(Entry { name, item, number: self.entries.len() });
         match &entry.item {
-            Item::Rule(_) => self.rules.push_back(entry.clone()),
+            Item::Rule(_) => {
+                self.rules.push_back(entry.clone());
+                self.roles = Arc::default();
+            }
             Item::Theorem(theorem, _) => drop(self.by_text.entry(theorem.text().clone()).or_insert(name)),
             Item::Prose(_) => {}
         }
@@ -181,7 +254,8 @@ impl System {
 
     /// Hands a derivation to the checker. `places` are those of its arguments, where known.
     pub fn check(&self, derivation: &Derivation, places: &[Span], budget: &Budget) -> Result<Theorem> {
-        let (rule, theorem) = (derivation.rule, |name: &Sym| self.theorem(name.as_str()));
+        let rule = derivation.rule;
+        let theorem = |name: &Sym| self.theorem(name.as_str());
         let basis = self.basis(rule.as_str())?;
         let values = derivation.substitution.iter().map(|(key, value)| Ok((*key, theorem(value)?)));
         let values = values.collect::<Result<Vec<_>>>()?;
@@ -255,12 +329,13 @@ impl System {
     }
 
     /// Reads a strict `.btp` file, and gives what running it prints.
-    pub fn read(&mut self, file: &Span, budget: &Budget) -> Result<Vec<String>> {
+    pub fn read(&mut self, file: &Span, warnings: &mut Vec<Error>, budget: &Budget) -> Result<Vec<String>> {
         // Rules come first, since a file may use one before declaring it.
         let mut others = Vec::new();
         for line in file.lines() {
             budget.spend(16)?;
-            let Some(parse::Statement { name, body }) = parse::statement(&line)? else { continue };
+            let Some(parse::Statement { name, body, warning }) = parse::statement(&line)? else { continue };
+            warnings.extend(warning);
             match body {
                 Body::Rule(rule) => drop(
                     self.declare(Sym::new(name.text()), Item::Rule(rule)).map_err(|error| error.at(&name))?,
@@ -290,7 +365,9 @@ impl System {
 
     /// The steps that prove a theorem. Theorems that serve only as values are left out.
     pub fn proof_lines(&self, entry: &Entry) -> Vec<Line> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![entry]);
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![entry];
         while let Some(entry) = pending.pop() {
             if let Item::Theorem(theorem, derivation) = &entry.item
                 && seen.insert(entry.name)

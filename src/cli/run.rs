@@ -98,7 +98,9 @@ impl Launcher {
     fn preload(&self, session: &mut Session, paths: &[PathBuf]) -> Result<()> {
         let streams = self.printer.watcher.streams.swap(false, Ordering::Relaxed);
         let outcome = paths.iter().try_for_each(|path| {
-            self.printer.watching(|| session.run(&load_command(path).all())).error.map_or(Ok(()), Err)
+            let reply = self.printer.watching(|| session.run(&load_command(path).all()));
+            reply.warnings.iter().for_each(|warning| self.printer.warning(warning));
+            reply.error.map_or(Ok(()), Err)
         });
         self.printer.watcher.streams.store(streams, Ordering::Relaxed);
         outcome

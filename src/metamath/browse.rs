@@ -50,7 +50,8 @@ impl Library {
 
     /// The `$d`, `$e` and statement lines of an assertion.
     pub fn frame_lines(&self, id: AssertionId) -> Vec<String> {
-        let (assertion, database) = (self.get(id), &self.database);
+        let assertion = self.get(id);
+        let database = &self.database;
         let spell = |tokens: &[Token]| database.spell(tokens, &assertion.frame, &[]);
         let groups = disjoint_groups(&assertion.frame.disjoint);
         let groups = groups.iter().map(|group| {
@@ -102,7 +103,8 @@ impl Library {
 
     /// The steps of a proof without the syntax steps, each once, the conclusion last.
     pub fn proof_lines(&self, id: AssertionId, budget: &Budget) -> Result<Vec<Line>> {
-        let (frame, proof) = (&self.get(id).frame, self.proof(id)?);
+        let frame = &self.get(id).frame;
+        let proof = self.proof(id)?;
         let (dag, of_step, root) = self.dag(&proof);
         let mut logical = FxHashSet::from_iter([root]);
         for node in (0..=root).rev() {

@@ -1,5 +1,8 @@
 //! A proof as a graph in which equal subproofs are one node. Showing, converting, compressing and
 //! building proofs all go through it.
+//!
+//! Nodes are hash-consed (Ershov, 1958), and a child always comes before its parent, so one pass in
+//! order visits a proof bottom up without recursion.
 
 use crate::kernel::metamath::{AssertionId, Proof, Step};
 use rustc_hash::FxHashMap;
@@ -36,7 +39,9 @@ impl Dag {
 
     /// The graph of a proof that the checker has passed, and the node of each step; the last is the root.
     pub fn of(proof: &Proof, hypothesis_count: impl Fn(AssertionId) -> usize) -> (Dag, Vec<NodeId>) {
-        let (mut dag, mut stack, mut saved) = (Dag::default(), Vec::new(), Vec::new());
+        let mut dag = Dag::default();
+        let mut stack = Vec::new();
+        let mut saved = Vec::new();
         let mut of_step = Vec::with_capacity(proof.steps.len());
         for &step in &proof.steps {
             let node = match step {
@@ -68,8 +73,10 @@ impl Dag {
 
     /// The steps that prove `root`, with each repeated subproof saved and recalled.
     pub fn steps(&self, root: NodeId) -> Vec<Step> {
-        let (uses, mut saved) = (self.uses(root), FxHashMap::default());
-        let (mut steps, mut pending) = (Vec::new(), vec![(root, false)]);
+        let uses = self.uses(root);
+        let mut saved = FxHashMap::default();
+        let mut steps = Vec::new();
+        let mut pending = vec![(root, false)];
         while let Some((id, children_done)) = pending.pop() {
             let node = self.node(id);
             if let Some(&index) = saved.get(&id) {

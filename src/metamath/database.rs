@@ -161,7 +161,8 @@ impl Database {
     }
 
     pub fn add_symbol(&mut self, name: &str, kind: SymbolKind) -> Symbol {
-        let (name, symbol) = (Sym::new(name), Symbol(self.symbols.len() as u32));
+        let name = Sym::new(name);
+        let symbol = Symbol(self.symbols.len() as u32);
         self.symbols.push(SymbolEntry { name, kind, floating: None, typecode: None });
         self.symbol_ids.insert(name.as_str(), symbol);
         symbol
@@ -196,7 +197,8 @@ impl Database {
         number: impl Fn(Symbol) -> Option<u16>,
         pairs: &mut Vec<(u16, u16)>,
     ) -> usize {
-        let (mut group, mut work) = (smallvec::SmallVec::<[u16; 32]>::new(), 0);
+        let mut group = smallvec::SmallVec::<[u16; 32]>::new();
+        let mut work = 0;
         for symbols in self.disjoint_groups(last) {
             group.clear();
             group.extend(symbols.iter().filter_map(|&symbol| number(symbol)));

@@ -1,4 +1,7 @@
 //! Turns the text of a stored proof, whether SMM, normal or compressed, into steps for the checker.
+//!
+//! A compressed proof (the Metamath book, appendix B) is a row of numbers in mixed base 5 and 20. They
+//! count the mandatory hypotheses, then the listed labels, then the steps saved so far by `Z`.
 
 use super::database::{Assertion, Database, Extent, Justification, Named, Numbering};
 use super::scanner::Scanner;
@@ -147,7 +150,9 @@ impl Decoder {
                 step => self.table.push(step),
             }
         }
-        let (mut number, mut saved, mut last) = (0usize, 0, opening);
+        let mut number = 0usize;
+        let mut saved = 0;
+        let mut last = opening;
         while let Some(letters) = from.scanner.next()? {
             for (at, letter) in letters.bytes().enumerate() {
                 let wrong = |message: &str| Err(from.wrong(&letters[at..=at], message.into()));

@@ -2,7 +2,10 @@
 //!
 //! The axioms are merged into one trie. Parsing goes right to left, and at each position finds every
 //! phrase that starts there, using the phrases already found further right. That needs no lookahead
-//! or backtracking, copes with left recursion, and notices ambiguity.
+//! or backtracking, copes with left recursion, and notices ambiguity. It is chart parsing (Kay, 1980):
+//! when a position is reached, the chart is complete for every position to its right.
+//!
+//! The hypotheses of a syntax axiom, its guards, play no part in parsing; `qed` proves them.
 
 use super::database::Database;
 use crate::kernel::metamath::{AssertionId, Frame, Symbol, Token};
@@ -40,8 +43,23 @@ pub(crate) struct Grammar {
     pub types: FxHashSet<Symbol>,
     /// The type code of most provable statements, usually `|-`; none in the SMM paper's dialect.
     pub turnstile: Option<Symbol>,
-    /// Whether statements can be expected to parse in one way.
-    pub is_usable: bool,
+    /// The other type codes that hypotheses have, such as `positive` in `positive X ph`. They start
+    /// statements to be proved, whose arguments are phrases.
+    pub judgements: FxHashSet<Symbol>,
+    /// Why statements cannot be expected to parse in one way.
+    pub flaw: Option<Flaw>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Flaw {
+    NoSyntax,
+    Empty(AssertionId),
+    /// Like `wff x y`.
+    OpenEnded(AssertionId),
+    /// A variable stands twice in the phrase, or only in a hypothesis.
+    NotLinear(AssertionId),
+    /// A hypothesis is itself syntax, so the axiom may as well be a rule of inference.
+    Inferring(AssertionId),
 }
 
 pub(crate) enum Input {
@@ -71,19 +89,27 @@ impl Grammar {
         let mut types: FxHashSet<Symbol> =
             database.symbols.iter().filter_map(|entry| entry.typecode).collect();
         types.extend(database.hypotheses.iter().filter_map(|hypothesis| Some(hypothesis.floating?.typecode)));
-        let turnstile = turnstile(frames().take(1000), &types).or(database.symbol_ids.get("|-").copied());
-        let (constructors, by_label, constants) = Default::default();
+        let usual = database.symbol_ids.get("|-").copied();
+        let turnstile = turnstile(frames().take(1000), &types, usual).or(usual);
+        let hypotheses =
+            frames().flat_map(Frame::essentials).filter_map(|(.., tokens)| tokens[0].as_constant());
+        let judgements = hypotheses
+            .filter(|code| turnstile.is_some_and(|turnstile| turnstile != *code) && !types.contains(code))
+            .collect();
         let mut grammar = Grammar {
-            constructors,
-            by_label,
+            constructors: Vec::new(),
+            by_label: FxHashMap::default(),
             nodes: vec![Node::default()],
-            constants,
+            constants: FxHashMap::default(),
             types,
             turnstile,
-            is_usable: true,
+            judgements,
+            flaw: None,
         };
         let is_syntax = |first: Symbol| {
-            Some(first) != turnstile && (turnstile.is_some() || grammar.types.contains(&first))
+            Some(first) != turnstile
+                && !grammar.judgements.contains(&first)
+                && (turnstile.is_some() || grammar.types.contains(&first))
         };
         let axioms =
             (0..).map(AssertionId).zip(&database.assertions).filter(|(_, assertion)| assertion.is_axiom());
@@ -93,14 +119,13 @@ impl Grammar {
         for (id, axiom) in axioms {
             grammar.add(id, axiom.label, &axiom.frame);
         }
-        grammar.is_usable &= !grammar.constructors.is_empty();
+        grammar.flaw = grammar.flaw.or(grammar.constructors.is_empty().then_some(Flaw::NoSyntax));
         grammar
     }
 
     fn add(&mut self, id: AssertionId, label: Sym, frame: &Frame) {
-        let (Some(typecode), body) = (frame.conclusion[0].as_constant(), &frame.conclusion[1..]) else {
-            return;
-        };
+        let Some(typecode) = frame.conclusion[0].as_constant() else { return };
+        let body = &frame.conclusion[1..];
         let slots: Vec<usize> = body.iter().filter_map(|token| token.as_variable()).collect();
         let is_linear = slots.len() == frame.variables.len()
             && slots.iter().collect::<FxHashSet<_>>().len() == slots.len();
@@ -109,13 +134,16 @@ impl Grammar {
                 .and_then(|token| token.as_variable())
                 .is_some_and(|n| frame.variables[n].typecode == typecode)
         };
-        // An empty phrase, or one like `wff x y`, lets a string be cut up in more than one way.
-        if body.is_empty()
-            || own_type(body.first()) && own_type(body.last())
-            || !is_linear
-            || frame.essentials().next().is_some()
-        {
-            self.is_usable &= !self.types.contains(&typecode);
+        let is_phrase =
+            |tokens: &[Token]| tokens[0].as_constant().is_some_and(|code| self.types.contains(&code));
+        let flaws = [
+            (body.is_empty(), Flaw::Empty(id)),
+            (own_type(body.first()) && own_type(body.last()), Flaw::OpenEnded(id)),
+            (!is_linear, Flaw::NotLinear(id)),
+            (frame.essentials().any(|(.., tokens)| is_phrase(tokens)), Flaw::Inferring(id)),
+        ];
+        if let Some((_, flaw)) = flaws.into_iter().find(|entry| entry.0) {
+            self.flaw = self.flaw.or(self.types.contains(&typecode).then_some(flaw));
             return;
         }
         let mut at = 0;
@@ -124,10 +152,8 @@ impl Grammar {
             at = match (token.as_constant(), token.as_variable()) {
                 (Some(constant), _) => *self.constants.entry((at, constant)).or_insert(fresh),
                 (_, number) => {
-                    let (wanted, edges) = (
-                        frame.variables[number.unwrap_or_default()].typecode,
-                        &mut self.nodes[at as usize].phrases,
-                    );
+                    let wanted = frame.variables[number.unwrap_or_default()].typecode;
+                    let edges = &mut self.nodes[at as usize].phrases;
                     edges.iter().find(|edge| edge.0 == wanted).map(|edge| edge.1).unwrap_or_else(|| {
                         edges.push((wanted, fresh));
                         fresh
@@ -150,6 +176,36 @@ impl Grammar {
 
     /// The term that all of `input` spells. Without a `wanted` type, it has the widest that fits.
     pub fn parse(&self, input: &[Input], wanted: Option<Symbol>) -> Result<Term, Unparsed> {
+        let chart = self.chart(input)?;
+        let whole = |phrase: &&Phrase| {
+            phrase.end == input.len() && wanted.is_none_or(|wanted| wanted == phrase.typecode)
+        };
+        match chart[0].iter().rfind(whole) {
+            Some(phrase) if phrase.ambiguous => Err(Unparsed::Ambiguous),
+            Some(phrase) => Ok(phrase.term.clone()),
+            None => Err(Unparsed::Malformed),
+        }
+    }
+
+    /// `input` as a row of phrases, each as long and of as wide a type as can be, and of the
+    /// constants between them, which `leaf` makes terms of.
+    pub fn parse_row(&self, input: &[Input], leaf: impl Fn(&Input) -> Term) -> Result<Vec<Term>, Unparsed> {
+        let chart = self.chart(input)?;
+        let mut row = Vec::new();
+        let mut at = 0;
+        while at < input.len() {
+            let longest = chart[at].iter().max_by_key(|phrase| phrase.end);
+            if longest.is_some_and(|phrase| phrase.ambiguous) {
+                return Err(Unparsed::Ambiguous);
+            }
+            row.push(longest.map_or_else(|| leaf(&input[at]), |phrase| phrase.term.clone()));
+            at = longest.map_or(at + 1, |phrase| phrase.end);
+        }
+        Ok(row)
+    }
+
+    /// The phrases that start at each position, the narrower types first.
+    fn chart(&self, input: &[Input]) -> Result<Vec<Phrases>, Unparsed> {
         let mut chart: Vec<Phrases> = vec![Phrases::new(); input.len() + 1];
         for start in (0..input.len()).rev() {
             let mut walk =
@@ -178,22 +234,21 @@ impl Grammar {
             }
             chart[start] = walk.found;
         }
-        let whole = |phrase: &&Phrase| {
-            phrase.end == input.len() && wanted.is_none_or(|wanted| wanted == phrase.typecode)
-        };
-        match chart[0].iter().rfind(whole) {
-            Some(phrase) if phrase.ambiguous => Err(Unparsed::Ambiguous),
-            Some(phrase) => Ok(phrase.term.clone()),
-            None => Err(Unparsed::Malformed),
-        }
+        Ok(chart)
     }
 }
 
 /// The commonest first symbol of the statements that are not syntax, if it occurs nowhere else in them.
+/// The `usual` one goes before any other, and that of a guard after.
 fn turnstile<'a>(
     frames: impl Iterator<Item = &'a Frame> + Clone,
     types: &FxHashSet<Symbol>,
+    usual: Option<Symbol>,
 ) -> Option<Symbol> {
+    let is_syntax =
+        |frame: &&Frame| frame.conclusion[0].as_constant().is_some_and(|code| types.contains(&code));
+    let guards: FxHashSet<Token> =
+        frames.clone().filter(is_syntax).flat_map(Frame::essentials).map(|(.., tokens)| tokens[0]).collect();
     let mut counts: FxHashMap<Symbol, usize> = FxHashMap::default();
     let statements = || frames.clone().flat_map(Frame::statements);
     for first in
@@ -201,7 +256,9 @@ fn turnstile<'a>(
     {
         *counts.entry(first).or_default() += 1;
     }
-    let (commonest, _) = counts.into_iter().max_by_key(|&(symbol, count)| (count, symbol))?;
+    let (commonest, _) = counts.into_iter().max_by_key(|&(symbol, count)| {
+        (Some(symbol) == usual, !guards.contains(&Token::constant(symbol)), count, symbol)
+    })?;
     statements()
         .flat_map(|tokens| &tokens[1..])
         .all(|&token| token != Token::constant(commonest))
@@ -219,7 +276,8 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn from(&mut self, mut node: u32, mut at: usize, ambiguous: bool) {
         loop {
-            let (grammar, chart) = (self.grammar, self.chart);
+            let grammar = self.grammar;
+            let chart = self.chart;
             for &index in &grammar.nodes[node as usize].complete {
                 let Constructor { typecode, leaf, .. } = &grammar.constructors[index as usize];
                 let term = if self.args.is_empty() {

@@ -1,9 +1,9 @@
 //! A verified database, with the theorems that the session has added to it.
 
+use super::analysis::Analysis;
 use super::database::{Assertion, Database, Dialect, Extent, Justification, Named};
 use super::decode::{Decoder, Undecodable};
 use super::reading::Reading;
-use super::theory::Analysis;
 use super::verify::{Verdict, explain, verify};
 use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step};
 use crate::source::wording::suggestion;
@@ -35,10 +35,16 @@ pub(crate) struct Loaded {
 impl Library {
     /// This library with `source` read and verified after it.
     pub fn extended(&self, source: Arc<Source>, dialect: Dialect, budget: &Budget) -> Result<Loaded> {
-        let (first, budget) = (self.database.next_id(), budget.uncounted());
+        let first = self.database.next_id();
+        let budget = budget.uncounted();
+        let reader = match dialect {
+            Dialect::Metamath => super::read_mm::read,
+            Dialect::Smm => super::read_smm::read,
+        };
         let Reading { mut database, mut faults, warnings, .. } =
-            Reading::run(Database::clone(&self.database), source, dialect, &budget)?;
-        let (mut is_wrong, mut incomplete) = (!faults.is_empty(), Vec::new());
+            Reading::run(Database::clone(&self.database), source, dialect, reader, &budget)?;
+        let mut is_wrong = !faults.is_empty();
+        let mut incomplete = Vec::new();
         for (id, verdict) in verify(&database, first, &budget)? {
             is_wrong |= matches!(verdict, Verdict::Wrong(_));
             if let Verdict::Incomplete(error) = &verdict {
@@ -170,7 +176,8 @@ impl Library {
                     .within("the checker refuses the proof")
             },
         )?;
-        let (id, frame) = (AssertionId(FIRST_ADDED + self.added.len() as u32), theorem.frame().clone());
+        let id = AssertionId(FIRST_ADDED + self.added.len() as u32);
+        let frame = theorem.frame().clone();
         let justification = Justification::Session { theorem: Arc::new(theorem), reproves };
         self.added.push_back(Arc::new(Assertion {
             label,

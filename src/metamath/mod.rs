@@ -1,7 +1,8 @@
 //! SMM, after Dmitry Vlasov, and Metamath, its superset: two readers, one database, one checker.
 
+mod analysis;
 pub(crate) mod browse;
-
+mod citations;
 pub(crate) mod dag;
 pub(crate) mod database;
 mod decode;

@@ -38,9 +38,16 @@ struct Reader<'r, 'b, 't> {
 
 pub(super) fn read(reading: &mut Reading<'_>, source: &Arc<Source>, index: usize) -> Result<()> {
     let scanner = Scanner::new(source, 0..source.text.len());
-    let (blocks, variables, hypotheses, words, symbols) = Default::default();
-    let mut reader =
-        Reader { reading, scanner, source: index, blocks, variables, hypotheses, words, symbols };
+    let mut reader = Reader {
+        reading,
+        scanner,
+        source: index,
+        blocks: Vec::new(),
+        variables: Vec::new(),
+        hypotheses: Vec::new(),
+        words: Vec::new(),
+        symbols: Vec::new(),
+    };
     while let Some(token) = reader.scanner.next()? {
         if let Err(fault) = reader.statement(token)? {
             reader.reading.fault(fault)?;
@@ -106,7 +113,8 @@ impl<'t> Reader<'_, '_, 't> {
         self.words_until(keyword, if keyword == "$p" { "$=" } else { "$." })?;
         let mut justification = Justification::Axiom;
         if keyword == "$p" {
-            let (start, end) = (self.scanner.at, self.scanner.next_keyword()?);
+            let start = self.scanner.at;
+            let end = self.scanner.next_keyword()?;
             let Some(end) = end.filter(|&end| end == "$.") else {
                 return Err(self
                     .error(end.unwrap_or(label), format!("the proof of `{label}` does not end with `$.`")));
@@ -160,8 +168,10 @@ impl<'t> Reader<'_, '_, 't> {
 
     fn open_block(&mut self, opening: &'t str) {
         let database = &self.reading.database;
-        let (variables, hypotheses) = (self.variables.len(), self.hypotheses.len());
-        let (essentials, last_disjoint) = (database.essentials.len(), database.last_disjoint);
+        let variables = self.variables.len();
+        let hypotheses = self.hypotheses.len();
+        let essentials = database.essentials.len();
+        let last_disjoint = database.last_disjoint;
         self.blocks.push(Block { opening, variables, hypotheses, essentials, last_disjoint });
     }
 
@@ -293,8 +303,8 @@ impl<'t> Reader<'_, '_, 't> {
         let index = self.reading.database.hypotheses.len() as u32;
         let floating = is_floating.then(|| Variable { typecode: self.symbols[0], symbol: self.symbols[1] });
         if let Some(variable) = floating {
-            let (word, entry) =
-                (self.words[1], &mut self.reading.database.symbols[variable.symbol.0 as usize]);
+            let word = self.words[1];
+            let entry = &mut self.reading.database.symbols[variable.symbol.0 as usize];
             if entry.kind == SymbolKind::Constant {
                 return Err(
                     self.error(word, format!("`$f` gives a variable its type, but `{word}` is a constant"))
@@ -305,7 +315,8 @@ impl<'t> Reader<'_, '_, 't> {
             }
             (entry.floating, entry.typecode) = (Some(index), Some(variable.typecode));
         }
-        let (database, label) = (&mut self.reading.database, Sym::new(label));
+        let database = &mut self.reading.database;
+        let label = Sym::new(label);
         database.essentials.extend((!is_floating).then_some(index));
         let scope = database.next_id().0..u32::MAX;
         database.hypotheses.push(ScopedHypothesis {

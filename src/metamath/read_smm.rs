@@ -5,6 +5,7 @@ use super::reading::Reading;
 use super::scanner::Scanner;
 use crate::kernel::metamath::{Frame, Hypothesis, Premise, Symbol, Token, Variable};
 use crate::source::syntax::{Grammar, parse_flat};
+use crate::source::wording::join;
 use crate::source::{Error, Result, Source, Span};
 use crate::term::Sym;
 use rustc_hash::FxHashSet;
@@ -124,6 +125,34 @@ impl<'r> Reader<'r, '_> {
         }
     }
 
+    /// The symbols of a `$c` or `$v`, with a warning for each run of them that looks like a comment.
+    /// A run whose brackets are constants already can be nothing else, and is left out.
+    fn declared_words(&mut self, statement: &Pair<'_>) -> Result<Vec<&'r str>> {
+        let mut words: Vec<&'r str> = Vec::new();
+        let mut opening = None;
+        for word in self.words(statement)? {
+            opening = opening.or((word.starts_with("(*") && word != "(*)").then_some(words.len()));
+            words.push(word);
+            let Some(first) = opening.take_if(|_| word.ends_with("*)")) else { continue };
+            let run = &words[first..];
+            if run == ["(*", "*)"] {
+                continue;
+            }
+            let names = join(run.iter().map(|word| format!("`{word}`")), ", ");
+            let place = self.text.of(run[0]).to(&self.text.of(word));
+            let message = if self.constant(run[0]).is_some() && self.constant(word).is_some() {
+                words.truncate(first);
+                format!("a comment may not stand inside a statement; {names} are left out")
+            } else {
+                format!("this is no comment: it declares the symbols {names}")
+            };
+            self.reading
+                .warnings
+                .push(place.error(message).note("inside a statement, write a comment as `$( … $)`"));
+        }
+        Ok(words)
+    }
+
     fn include(&mut self, statement: Pair<'_>) -> Result<()> {
         let [name] = self.words(&statement)?[..] else {
             return Err(self.error(statement.as_str(), "an include names exactly one file"));
@@ -141,7 +170,7 @@ impl<'r> Reader<'r, '_> {
     }
 
     fn constants(&mut self, statement: Pair<'_>) -> Result<()> {
-        for word in self.words(&statement)? {
+        for word in self.declared_words(&statement)? {
             if self.constant(word).is_some() {
                 return Err(self.error(word, format!("the constant `{word}` is declared already")));
             }
@@ -203,7 +232,8 @@ impl<'r> Reader<'r, '_> {
             .map(|(number, statement)| Ok(hypothesis(statement, Premise::Floating(number))));
         let hypotheses = essentials.chain(floatings).collect::<Result<_>>()?;
         let conclusion = self.expression(assertion)?;
-        let (Reading { database, numbering, budget, .. }, mut disjoint) = (&*self.reading, Vec::new());
+        let Reading { database, numbering, budget, .. } = &*self.reading;
+        let mut disjoint = Vec::new();
         budget.spend(database.disjoint_pairs(
             last_disjoint,
             0,
@@ -220,15 +250,18 @@ impl<'r> Reader<'r, '_> {
             }
             None => Justification::Axiom,
         };
-        let (frame, label) =
-            (Frame { variables, hypotheses, disjoint: disjoint.into(), conclusion }, label_of(assertion));
-        let (label, place, comment) = (Sym::new(label), self.extent(label), self.comment);
+        let frame = Frame { variables, hypotheses, disjoint: disjoint.into(), conclusion };
+        let label = label_of(assertion);
+        let place = self.extent(label);
+        let comment = self.comment;
+        let label = Sym::new(label);
         self.reading.database.add_assertion(Assertion { label, frame, justification, place, comment });
         Ok(())
     }
 
     fn check_label(&mut self, label: &str, is_theorem: bool) -> Result<()> {
-        let (name, labels) = (&label[1..], &self.reading.database.labels);
+        let name = &label[1..];
+        let labels = &self.reading.database.labels;
         if label.starts_with('p') != is_theorem {
             let (kind, prefix) = if is_theorem { ("a theorem", 'p') } else { ("an axiom", 'a') };
             return Err(self.error(label, format!("this is {kind}, so its label must be `{prefix}{name}`")));
@@ -257,7 +290,7 @@ impl<'r> Reader<'r, '_> {
     }
 
     fn declare_variables(&mut self, statement: &Pair<'_>) -> Result<()> {
-        for word in self.words(statement)? {
+        for word in self.declared_words(statement)? {
             if self.constant(word).is_some() {
                 return Err(self.error(word, format!("`{word}` is a constant, so it cannot be a variable")));
             }

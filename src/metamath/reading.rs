@@ -9,6 +9,9 @@ use std::sync::Arc;
 /// Faulty statements after which reading stops: by then the file is hardly a database.
 const MOST_FAULTS: usize = 1000;
 
+/// Reads one source, which has the given index in the database.
+type Reader = fn(&mut Reading<'_>, &Arc<Source>, usize) -> Result<()>;
+
 pub(super) struct Reading<'a> {
     pub database: Database,
     pub budget: &'a Budget,
@@ -19,6 +22,7 @@ pub(super) struct Reading<'a> {
     /// The number that SMM's paper dialect expects the next assertion to have.
     pub next_number: u64,
     dialect: Dialect,
+    reader: Reader,
     root_folder: PathBuf,
 }
 
@@ -28,12 +32,25 @@ impl<'a> Reading<'a> {
         database: Database,
         source: Arc<Source>,
         dialect: Dialect,
+        reader: Reader,
         budget: &'a Budget,
     ) -> Result<Self> {
-        let (root_folder, next_number) = (source.folder().to_owned(), database.assertions.len() as u64);
-        let (faults, warnings, numbering) = (Vec::new(), Vec::new(), Numbering::default());
-        let mut reading =
-            Reading { database, budget, faults, warnings, numbering, next_number, dialect, root_folder };
+        let root_folder = source.folder().to_owned();
+        let next_number = database.assertions.len() as u64;
+        let faults = Vec::new();
+        let warnings = Vec::new();
+        let numbering = Numbering::default();
+        let mut reading = Reading {
+            database,
+            budget,
+            faults,
+            warnings,
+            numbering,
+            next_number,
+            dialect,
+            reader,
+            root_folder,
+        };
         if let Some(path) = source.path.as_deref().map(file::identity) {
             reading.database.included.insert(path.clone());
             reading.database.roots.push((path, dialect));
@@ -50,10 +67,7 @@ impl<'a> Reading<'a> {
     fn read(&mut self, source: Arc<Source>) -> Result<()> {
         let index = self.database.sources.len();
         self.database.sources.push(source.clone());
-        match self.dialect {
-            Dialect::Metamath => super::read_mm::read(self, &source, index),
-            Dialect::Smm => super::read_smm::read(self, &source, index),
-        }
+        (self.reader)(self, &source, index)
     }
 
     pub fn fault(&mut self, error: Error) -> Result<()> {

@@ -67,7 +67,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn skip_comment(&mut self, opening: usize) -> Result<()> {
-        let (bytes, start) = (self.text.as_bytes(), self.at);
+        let bytes = self.text.as_bytes();
+        let start = self.at;
         for dollar in memchr::memchr_iter(b'$', &bytes[start..]).map(|offset| start + offset) {
             let fault = |message: &str| Err(self.source.span(dollar..dollar + 2).error(message));
             match bytes.get(dollar + 1) {

@@ -1,4 +1,7 @@
 //! Syntax proofs by string matching, for databases whose statements do not parse uniquely.
+//!
+//! Top-down parsing with a memo table. A word counts as no phrase while it is being tried, so every
+//! recorded recipe is well founded. Axioms with hypotheses are tried last, and `qed` proves those.
 
 use super::AssertionId;
 use super::schema::instance;
@@ -28,17 +31,11 @@ impl<'a> Phrases<'a> {
             let is_typed = frame.conclusion[0]
                 .as_constant()
                 .is_some_and(|first| theory.grammar().types.contains(&first));
-            is_typed
-                && theory.library.get(id).is_axiom()
-                && frame.essentials().next().is_none()
-                && theory.may_cite(id)
+            is_typed && theory.library.get(id).is_axiom() && theory.may_cite(id)
         };
-        Phrases {
-            theory,
-            budget,
-            axioms: theory.library.ids().filter(is_syntax).collect(),
-            recipes: FxHashMap::default(),
-        }
+        let mut axioms: Vec<_> = theory.library.ids().filter(is_syntax).collect();
+        axioms.sort_by_key(|&id| theory.frame(id).essentials().count());
+        Phrases { theory, budget, axioms: axioms.into(), recipes: FxHashMap::default() }
     }
 
     /// Whether the work variable `unknown` may stand for `stretch`, as far as can be told yet.
@@ -62,7 +59,9 @@ impl<'a> Phrases<'a> {
         }
         // Recorded first, so that a phrase is never built from itself.
         self.recipes.insert(key.clone(), None);
-        let (theory, budget, mut recipe) = (self.theory, self.budget, None);
+        let theory = self.theory;
+        let budget = self.budget;
+        let mut recipe = None;
         let typed = Term::with(Head::Word, [Term::constant(typecode), word.clone()]);
         for &id in self.axioms.clone().iter() {
             let schema = theory.schema(id)?;

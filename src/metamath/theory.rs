@@ -1,34 +1,23 @@
 //! A library seen as terms, which is how tactics work on it. Statements are parsed when first needed.
 //!
 //! A statement `|- X` is the term of `X`; one with another type code is the pair of that code and the
-//! term. Where the grammar is ambiguous, a statement is a [`Head::Word`] of its symbols instead.
+//! term, or of all its phrases for a judgement such as `positive X ph`.
+//! Where the grammar is ambiguous, a statement is a [`Head::Word`] of its symbols instead.
 
 use super::Library;
+use super::analysis::Analysis;
+use super::citations::Usage;
 use super::database::SymbolKind;
-use super::grammar::{Grammar, Input, Unparsed};
+use super::grammar::{Flaw, Grammar, Input, Unparsed};
 use super::schema::Schema;
-use super::usage::Usage;
 use crate::kernel::metamath::{AssertionId, Frame, Symbol, Token, Variable};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
 use crate::term::index::Index;
 use crate::term::{Contains, Head, Sym, Term};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::sync::OnceLock;
-
-/// What is worked out about a loaded database, once and on demand.
-pub(crate) struct Analysis {
-    grammar: Grammar,
-    /// For each symbol, the leaf that all terms share.
-    leaves: Vec<Term>,
-    /// For each type, the leaves of a schema's first variables.
-    slots: FxHashMap<Symbol, Vec<Term>>,
-    schemas: Vec<OnceLock<Option<Box<Schema>>>>,
-    usage: OnceLock<Usage>,
-    conclusions: OnceLock<Index<AssertionId>>,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Matching {
@@ -44,6 +33,15 @@ pub(crate) struct Theory {
     pub matching: Matching,
     /// The loaded theorem that is being proved again.
     pub before: Option<AssertionId>,
+    pub fallback: Option<Fallback>,
+}
+
+/// Why strings are matched although terms were preferred.
+#[derive(Clone, Copy)]
+pub(crate) enum Fallback {
+    Grammar(Flaw),
+    Unparsed(AssertionId),
+    AmbiguousGoal,
 }
 
 /// What a piece of Metamath text is to be read as.
@@ -58,12 +56,43 @@ pub(crate) enum Reading {
 
 impl Theory {
     pub fn new(library: &Library, preferred: Matching, before: Option<AssertionId>) -> Theory {
-        let mut theory = Theory { library: library.clone(), matching: preferred, before };
-        let parses = |id| theory.schema(id).is_ok();
-        if !theory.grammar().is_usable || !before.is_none_or(parses) {
-            theory.matching = Matching::Strings;
+        let mut theory = Theory { library: library.clone(), matching: preferred, before, fallback: None };
+        let unparsed = || before.filter(|&id| theory.schema(id).is_err()).map(Fallback::Unparsed);
+        if let Some(reason) = theory.grammar().flaw.map(Fallback::Grammar).or_else(unparsed) {
+            theory.fall_back(reason);
         }
         theory
+    }
+
+    pub fn fall_back(&mut self, reason: Fallback) {
+        if self.matching == Matching::Terms {
+            self.matching = Matching::Strings;
+            self.fallback = Some(reason);
+        }
+    }
+
+    pub fn fallback_warning(&self) -> Option<Error> {
+        let axiom = |id, what| format!("the syntax axiom `{}` {what}", self.library.get(id).label);
+        let reason = match self.fallback? {
+            Fallback::Grammar(Flaw::NoSyntax) => "the library has no syntax axioms to parse by".into(),
+            Fallback::Grammar(Flaw::Empty(id)) => axiom(id, "allows an empty phrase"),
+            Fallback::Grammar(Flaw::OpenEnded(id)) => axiom(id, "starts and ends with its own type"),
+            Fallback::Grammar(Flaw::NotLinear(id)) => axiom(id, "does not show each variable exactly once"),
+            Fallback::Grammar(Flaw::Inferring(id)) => axiom(id, "has a phrase as a hypothesis"),
+            Fallback::Unparsed(id) => {
+                format!("`{}` does not parse in exactly one way", self.library.get(id).label)
+            }
+            Fallback::AmbiguousGoal => "the goal or a hypothesis parses in more than one way".into(),
+        };
+        let warning = Error::new(format!("matching strings instead of terms, since {reason}"));
+        Some(warning.note("`match=N` chooses among matches; `set matching strings` ends this warning"))
+    }
+
+    /// Whether `statement` is a parsed one such as `positive X ph`.
+    pub fn is_judgement(&self, statement: &Term) -> bool {
+        let code = || self.symbol(statement.args().first()?.as_atom()?);
+        *statement.head() == Head::Tuple
+            && code().is_some_and(|code| self.grammar().judgements.contains(&code))
     }
 
     fn analysis(&self) -> &Analysis {
@@ -112,7 +141,8 @@ impl Theory {
 
     /// The variable of this name, typed as in the theorem being proved or else as last declared.
     pub fn variable(&self, name: Sym) -> Option<Variable> {
-        let (database, symbol) = (&self.library.database, self.symbol(name)?);
+        let database = &self.library.database;
+        let symbol = self.symbol(name)?;
         let own = self
             .before
             .and_then(|id| self.frame(id).variables.iter().find(|variable| variable.symbol == symbol));
@@ -173,6 +203,9 @@ impl Theory {
             (Reading::Value(typecode), _) => grammar.parse(input, self.symbol(typecode)),
             (_, [Input::Constant(first), rest @ ..]) if Some(*first) == grammar.turnstile => {
                 grammar.parse(rest, None)
+            }
+            (_, [code @ Input::Constant(first), rest @ ..]) if grammar.judgements.contains(first) => {
+                Ok(Term::with(Head::Tuple, [leaf(code)].into_iter().chain(grammar.parse_row(rest, leaf)?)))
             }
             (Reading::Statement, [code @ Input::Constant(first), rest @ ..])
                 if grammar.turnstile.is_some() || grammar.types.contains(first) =>
@@ -269,8 +302,8 @@ impl Theory {
 
     /// The leaves of `term` in the order that Metamath writes them: constants, variables and work variables.
     pub fn symbols<'a>(&'a self, term: &'a Term) -> impl Iterator<Item = &'a Term> {
-        let (leaves, mut pending) =
-            (&self.analysis().leaves, vec![(term, self.matching == Matching::Strings)]);
+        let leaves = &self.analysis().leaves;
+        let mut pending = vec![(term, self.matching == Matching::Strings)];
         std::iter::from_fn(move || {
             loop {
                 let (term, is_symbol) = pending.pop()?;
@@ -339,7 +372,8 @@ impl Theory {
         if let Some(index) = cell.get() {
             return Ok(index);
         }
-        let (allowance, assertions) = (&budget.allowance, &self.library.database.assertions);
+        let allowance = &budget.allowance;
+        let assertions = &self.library.database.assertions;
         let parse = |frame: &Frame| {
             (!allowance.interrupt.is_raised()).then(|| self.statement_of(&frame.conclusion, frame)).flatten()
         };

@@ -1,52 +1,13 @@
 //! How a library uses its assertions: who cites what, what is set aside, and the steps of stored proofs.
 
-use super::database::Database;
-use super::decode::cited_labels;
+pub(crate) use super::citations::Usage;
 use super::schema::{Schema, instance};
 use super::theory::Theory;
 use crate::kernel::metamath::{AssertionId, Premise, Step};
-use crate::source::{Budget, Result};
 use crate::term::{Head, Term};
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
-pub(crate) struct Usage {
-    /// For each loaded assertion, the assertions that its proof names.
-    citations: Vec<Box<[AssertionId]>>,
-    discouraged: Vec<bool>,
-    /// Where each mathbox starts, as a source and an offset in it, in order.
-    mathboxes: Vec<(u32, u32)>,
-}
-
 impl Usage {
-    pub(super) fn of(database: &Database, budget: &Budget) -> Result<Usage> {
-        let study = |id: AssertionId| {
-            let mut cited: Vec<AssertionId> = cited_labels(database, id).collect();
-            cited.sort_unstable();
-            cited.dedup();
-            let comment = database.text(database.assertions[id.0 as usize].comment);
-            let is_discouraged = comment.match_indices("(New").any(|(at, _)| {
-                comment[at..].split_whitespace().take(4).eq(["(New", "usage", "is", "discouraged.)"])
-            });
-            (cited.into_boxed_slice(), is_discouraged)
-        };
-        let (citations, discouraged) = budget
-            .allowance
-            .in_parallel(|| (0..database.next_id().0).into_par_iter().map(AssertionId).map(study).unzip())?;
-        let mut mathboxes = Vec::new();
-        for (number, source) in (0..).zip(&database.sources) {
-            let text = &source.text[..];
-            let is_heading = |&at: &usize| text[..at].trim_end().trim_end_matches('#').ends_with("#*#*");
-            let headings = memchr::memmem::find_iter(text.as_bytes(), "Mathbox for ").filter(is_heading);
-            mathboxes.extend(headings.map(|at| (number, at as u32)));
-        }
-        Ok(Usage { citations, discouraged, mathboxes })
-    }
-
-    pub fn citations(&self, id: AssertionId) -> &[AssertionId] {
-        self.citations.get(id.0 as usize).map_or(&[], |cited| cited)
-    }
-
     /// For each loaded assertion, how many of the proofs that `theory` may see cite it.
     pub fn popularity(&self, theory: &Theory) -> Vec<u32> {
         let mut counts = vec![0; self.citations.len()];
@@ -90,7 +51,8 @@ impl Theory {
     /// Gives nothing for an axiom, or a proof of more than `most_steps` or with a statement that does not parse.
     pub fn worked_proof(&self, id: AssertionId, most_steps: usize) -> Option<WorkedProof> {
         let proof = self.library.proof(id).ok().filter(|proof| proof.steps.len() <= most_steps)?;
-        let (frame, mut theorem) = (self.frame(id), self.schema(id).ok()?.into_owned());
+        let frame = self.frame(id);
+        let mut theorem = self.schema(id).ok()?.into_owned();
         theorem
             .variables
             .extend(proof.dummies.iter().map(|dummy| (self.name(dummy.symbol), self.name(dummy.typecode))));
@@ -101,7 +63,9 @@ impl Theory {
             .map(|(number, variable)| Schema::slot(number, variable.1))
             .collect();
         // A phrase, or a statement with the number of its step.
-        let (mut stack, mut saved, mut steps) = (Vec::<(Term, usize)>::new(), Vec::new(), Vec::new());
+        let mut stack = Vec::<(Term, usize)>::new();
+        let mut saved = Vec::new();
+        let mut steps = Vec::new();
         for &step in &proof.steps {
             let mut record = |cited, values, statement: Term, premises| {
                 steps.push(Worked { cited, values, statement: statement.clone(), premises });
@@ -123,14 +87,17 @@ impl Theory {
                     }
                 },
                 Step::Assertion(cited) => {
-                    let (frame, schema) = (self.frame(cited), self.schema(cited).ok()?);
+                    let frame = self.frame(cited);
+                    let schema = self.schema(cited).ok()?;
                     let arguments = &stack[stack.len().checked_sub(frame.hypotheses.len())?..];
                     let mut values = vec![schema.conclusion.clone(); frame.variables.len()];
                     frame.floatings().for_each(|(index, number)| values[number] = arguments[index].0.clone());
                     let premises = frame.essentials().map(|(index, ..)| arguments[index].1).collect();
                     stack.truncate(stack.len() - frame.hypotheses.len());
                     match (schema.conclusion.head(), schema.conclusion.args()) {
-                        (Head::Tuple, [_, phrase]) => (instance(phrase, &values), 0),
+                        (Head::Tuple, [_, phrase]) if !self.is_judgement(&schema.conclusion) => {
+                            (instance(phrase, &values), 0)
+                        }
                         _ => {
                             let statement = instance(&schema.conclusion, &values);
                             record(Some(cited), values, statement, premises)

@@ -24,11 +24,14 @@ pub(super) fn verify(
     first: AssertionId,
     budget: &Budget,
 ) -> Result<Vec<(AssertionId, Verdict)>> {
-    let (allowance, total, next) =
-        (&budget.allowance, database.assertions.len(), AtomicUsize::new(first.0 as usize));
+    let allowance = &budget.allowance;
+    let total = database.assertions.len();
+    let next = AtomicUsize::new(first.0 as usize);
     let worker = || {
-        let (budget, mut verdicts) = (allowance.open().uncounted(), Vec::new());
-        let (mut decoder, mut checker) = (Decoder::default(), Checker::new(allowance.limits.size));
+        let budget = allowance.open().uncounted();
+        let mut verdicts = Vec::new();
+        let mut decoder = Decoder::default();
+        let mut checker = Checker::new(allowance.limits.size);
         loop {
             let start = next.fetch_add(BATCH, Ordering::Relaxed);
             if start >= total {

@@ -21,33 +21,42 @@ pub(crate) fn whole(library: &Library, budget: &Budget) -> Result<Vec<u8>> {
 /// The session's theorems after an include of the library. Where the library cannot be included,
 /// the assertions that they rest on are written out.
 pub(crate) fn additions(library: &Library, target: &Path, budget: &Budget) -> Result<Vec<u8>> {
-    let can_name = |path: &PathBuf| {
-        path.to_str().is_some_and(|name| name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'$'))
-    };
     let database = &library.database;
     // Other verifiers resolve a file's own includes from their working folder, and read only ASCII.
     let self_contained = database.sources.len() == database.roots.len()
-        && database.sources.iter().all(|source| source.text.is_ascii());
-    let includable = library.has_only(Dialect::Metamath)
-        && self_contained
-        && database.essentials.is_empty()
-        && database.roots.iter().all(|root| can_name(&root.0));
-    if !includable {
+        && database.sources.iter().all(|source| source.text.is_ascii())
+        && database.sources.iter().skip(1).all(|source| !source.text.contains("$["));
+    // A `$e` that is still in force would become a hypothesis of every theorem.
+    let includable = library.has_only(Dialect::Metamath) && self_contained && database.essentials.is_empty();
+    let names: Option<Vec<String>> =
+        database.roots.iter().map(|root| include_name(&root.0, target)).collect();
+    let Some(names) = names.filter(|_| includable) else {
         return verified(
             Writer::standalone(library, &library.dependencies(library.added(), budget)?, budget)?,
             target,
             budget,
         );
-    }
-    let (mut bytes, mut writer) = (Vec::new(), Writer::beside_library(library));
+    };
+    let mut bytes = Vec::new();
+    let mut writer = Writer::beside_library(library);
     let mut out = Lines::new(&mut bytes);
-    for (path, _) in &database.roots {
+    for name in names {
         // Debian's `metamath` wants an include on one line, however long.
-        out.line(0, [format!("$[ {} $]", path.display())])?;
+        out.line(0, [format!("$[ {name} $]")])?;
     }
     library.added().try_for_each(|id| writer.block(id, &mut out))?;
     out.end()?;
     verified(bytes, target, budget)
+}
+
+/// The path to `library` from the folder of `target`, if an include can spell it.
+fn include_name(library: &Path, target: &Path) -> Option<String> {
+    let folder = std::path::absolute(target).ok()?.parent()?.canonicalize().ok()?;
+    let mut ancestors = folder.ancestors().enumerate();
+    let (ups, rest) = ancestors.find_map(|(ups, shared)| Some((ups, library.strip_prefix(shared).ok()?)))?;
+    let parts: Vec<&str> = rest.iter().map(|part| part.to_str()).collect::<Option<_>>()?;
+    let name = "../".repeat(ups) + &parts.join("/");
+    name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'$').then_some(name)
 }
 
 /// The file that holds the loaded theorem which `id` proves again, with the new proof in place of the old.
@@ -56,7 +65,8 @@ pub(crate) fn with_new_proof(
     id: AssertionId,
     budget: &Budget,
 ) -> Result<(PathBuf, Vec<u8>)> {
-    let (database, new) = (&library.database, library.get(id));
+    let database = &library.database;
+    let new = library.get(id);
     let Justification::Session { theorem, reproves: Some(old_id) } = &new.justification else {
         return Err(Error::new(format!("`{}` is not a new proof of a loaded theorem", new.label))
             .note("`prove LABEL` starts one"));
@@ -154,7 +164,8 @@ fn compressed(
             Step::Recall(index) => numbers.len() + *index as usize,
             _ => numbers[step],
         };
-        let (at, mut high) = (letters.len(), number / 20);
+        let at = letters.len();
+        let mut high = number / 20;
         letters.push((b'A' + (number % 20) as u8).into());
         while high > 0 {
             letters.insert(at, (b'U' + ((high - 1) % 5) as u8).into());
@@ -180,8 +191,15 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(library: &'a Library, includes_library: bool) -> Self {
-        let (taken, labels, global, renamed) = Default::default();
-        Writer { library, includes_library, taken, labels, global, renamed, typecodes: None }
+        Writer {
+            library,
+            includes_library,
+            taken: FxHashSet::default(),
+            labels: FxHashMap::default(),
+            global: FxHashMap::default(),
+            renamed: FxHashMap::default(),
+            typecodes: None,
+        }
     }
 
     fn beside_library(library: &'a Library) -> Self {
@@ -192,7 +210,16 @@ impl<'a> Writer<'a> {
                 hypothesis.floating.map(|variable| (variable, (index, hypothesis.label.to_string()))),
             );
         }
-        for id in library.added().filter(|&id| library.get(id).label.as_str().ends_with('!')) {
+        for symbol in library.added().flat_map(|id| captured_variables(library, id)) {
+            if !writer.renamed.contains_key(&symbol) {
+                let name = writer.claim(&format!("{}_1", writer.name(symbol)));
+                writer.renamed.insert(symbol, name);
+                writer.global.retain(|variable, _| variable.symbol != symbol);
+            }
+        }
+        // A library that was loaded later may have a symbol of the same name.
+        let is_unfit = |label: &str| label.ends_with('!') || library.database.symbol_ids.contains_key(label);
+        for id in library.added().filter(|&id| is_unfit(library.get(id).label.as_str())) {
             let label = writer.claim(library.get(id).label.as_str());
             writer.labels.insert(id, label);
         }
@@ -200,7 +227,9 @@ impl<'a> Writer<'a> {
     }
 
     fn standalone(library: &'a Library, ids: &[AssertionId], budget: &Budget) -> Result<Vec<u8>> {
-        let (mut writer, database, mut bytes) = (Writer::new(library, false), &library.database, Vec::new());
+        let mut writer = Writer::new(library, false);
+        let database = &library.database;
+        let mut bytes = Vec::new();
         let mut out = Lines::new(&mut bytes);
         let mut constants = Vec::new();
         for (entry, symbol) in database.symbols.iter().zip((0..).map(Symbol)) {
@@ -247,7 +276,8 @@ impl<'a> Writer<'a> {
     }
 
     fn claim(&mut self, wanted: &str) -> String {
-        let (library, included) = (self.library, self.includes_library);
+        let library = self.library;
+        let included = self.includes_library;
         claim(&mut self.taken, wanted, |name| {
             library.database.symbol_ids.contains_key(name) || included && library.is_taken(name)
         })
@@ -298,7 +328,8 @@ impl<'a> Writer<'a> {
     }
 
     fn block(&mut self, id: AssertionId, out: &mut Lines<'_>) -> Result<()> {
-        let (library, label) = (self.library, self.label(id).to_owned());
+        let library = self.library;
+        let label = self.label(id).to_owned();
         let assertion = library.get(id);
         let frame = &assertion.frame;
         let proof = if assertion.is_axiom() { Default::default() } else { library.proof(id)? };
@@ -311,6 +342,7 @@ impl<'a> Writer<'a> {
                 continue;
             }
             if !self.includes_library
+                || self.renamed.contains_key(&variable.symbol)
                 || library.database.symbol(variable.symbol).kind != (SymbolKind::Variable { active: true })
             {
                 out.statement(2, &["$v"], [self.name(variable.symbol)], "$.")?;
@@ -342,8 +374,10 @@ impl<'a> Writer<'a> {
     }
 
     fn proof(&self, id: AssertionId, proof: &Proof, floatings: &[String], out: &mut Lines<'_>) -> Result<()> {
-        let (frame, (old, _, root)) = (&self.library.get(id).frame, self.library.dag(proof));
-        let (mut dag, mut moved) = (Dag::default(), Vec::new());
+        let frame = &self.library.get(id).frame;
+        let (old, _, root) = self.library.dag(proof);
+        let mut dag = Dag::default();
+        let mut moved = Vec::new();
         for node in &old.nodes {
             let order = if let Step::Assertion(cited) = node.step { self.order(cited) } else { Vec::new() };
             moved.push(dag.add(node.step, order.iter().map(|&index| moved[node.children[index] as usize])));
@@ -372,6 +406,25 @@ impl Library {
             _ => self.comment(id),
         }
     }
+}
+
+/// The variables of a session's theorem that a `$f` or `$d` in force at the library's end would give
+/// another type, or a condition that the theorem does not have.
+fn captured_variables(library: &Library, id: AssertionId) -> Vec<Symbol> {
+    let database = &library.database;
+    let frame = &library.get(id).frame;
+    let number = |symbol| Some(frame.variables.iter().position(|variable| variable.symbol == symbol)? as u16);
+    let mut imposed = Vec::new();
+    database.disjoint_pairs(database.last_disjoint, 0, number, &mut imposed);
+    imposed.retain(|pair| !frame.disjoint.contains(pair));
+    let is_retyped = |variable: &&Variable| {
+        let floating = database.symbol(variable.symbol).floating;
+        floating.is_some_and(|index| database.hypotheses[index as usize].floating != Some(**variable))
+    };
+    let dummies = library.proof(id).map(|proof| proof.dummies.clone()).unwrap_or_default();
+    let retyped = frame.variables.iter().chain(&dummies).filter(is_retyped);
+    let separated = imposed.iter().map(|pair| &frame.variables[usize::from(pair.1)]);
+    retyped.chain(separated).map(|variable| variable.symbol).collect()
 }
 
 /// The variables of these assertions that have the same type wherever they occur, in order of declaration.

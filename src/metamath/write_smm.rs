@@ -105,8 +105,10 @@ impl Subject<'_> {
 
     /// The nodes that should become lemmas, children first.
     fn cuts(&self, root: NodeId) -> Vec<NodeId> {
-        let (uses, mut cuts) = (self.dag.uses(root), Vec::new());
-        let (mut whole, mut cut): (Vec<u64>, Vec<u64>) = Default::default();
+        let uses = self.dag.uses(root);
+        let mut cuts = Vec::new();
+        let mut whole: Vec<u64> = Vec::new();
+        let mut cut: Vec<u64> = Vec::new();
         let total = |sizes: &[u64], children: &[NodeId]| {
             children.iter().fold(1u64, |sum, &child| sum.saturating_add(sizes[child as usize]))
         };
@@ -122,8 +124,10 @@ impl Subject<'_> {
 
     /// The block that proves `conclusion` as `root` does, from the hypotheses that it uses.
     fn lemma(&self, label: String, root: NodeId, conclusion: Vec<Token>) -> Block {
-        let (mut essentials, mut used) = (BTreeSet::new(), BTreeSet::new());
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![root]);
+        let mut essentials = BTreeSet::new();
+        let mut used = BTreeSet::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             match (self.lemmas.get(&id), self.leaf(self.dag.node(id).step)) {
                 (Some(lemma), _) => {
@@ -155,8 +159,10 @@ impl Subject<'_> {
 
 impl Writer<'_> {
     fn assertion(&mut self, id: AssertionId) -> Result<()> {
-        let (library, label) = (self.library, self.labels[&id].clone());
-        let (frame, is_axiom) = (&library.get(id).frame, library.get(id).is_axiom());
+        let library = self.library;
+        let label = self.labels[&id].clone();
+        let frame = &library.get(id).frame;
+        let is_axiom = library.get(id).is_axiom();
         let proof = if is_axiom { Default::default() } else { library.proof(id)? };
         let (dag, of_step, root) = library.dag(&proof);
         let mut subject = Subject { frame, proof: &proof, dag, lemmas: FxHashMap::default() };
@@ -183,18 +189,18 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, subject: &Subject<'_>, block: &Block, root: Option<NodeId>) -> Result<()> {
-        let (database, frame, dummies) = (&self.library.database, subject.frame, &subject.proof.dummies);
+        let database = &self.library.database;
+        let frame = subject.frame;
+        let dummies = &subject.proof.dummies;
         let variable = |number: usize| frame.variable(number, dummies);
         let name = |number: &usize| database.symbol(variable(*number).symbol).name;
         let numbered = |prefix: char, items: &[usize]| -> Vec<(usize, String)> {
             items.iter().enumerate().map(|(place, &item)| (item, format!("{prefix}{place}"))).collect()
         };
-        let (essentials, floatings) = (
-            numbered('e', &block.essentials),
-            [numbered('f', &block.floatings), numbered('i', &block.inner)].concat(),
-        );
-        let (essential_labels, variable_labels): (FxHashMap<_, _>, FxHashMap<_, _>) =
-            (essentials.iter().cloned().collect(), floatings.iter().cloned().collect());
+        let essentials = numbered('e', &block.essentials);
+        let floatings = [numbered('f', &block.floatings), numbered('i', &block.inner)].concat();
+        let essential_labels: FxHashMap<_, _> = essentials.iter().cloned().collect();
+        let variable_labels: FxHashMap<_, _> = floatings.iter().cloned().collect();
         self.out.line(0, ["${"])?;
         if !floatings.is_empty() {
             self.out.statement(2, &["$v"], floatings.iter().map(|(number, _)| name(number)), "$.")?;
@@ -239,7 +245,8 @@ impl Writer<'_> {
                     (None, step) => pending.extend(subject.leaf(step)),
                 },
                 Item::Node(id) => {
-                    let (node, start) = (subject.dag.node(id), pending.len());
+                    let node = subject.dag.node(id);
+                    let start = pending.len();
                     if let Some(lemma) = subject.lemmas.get(&id) {
                         pending.extend(lemma.essentials.iter().map(|&index| Item::Essential(index)));
                         pending.extend(lemma.floatings.iter().map(|&number| Item::Variable(number)));

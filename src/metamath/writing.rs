@@ -100,7 +100,8 @@ pub(super) fn disjoint_groups(pairs: &[(u16, u16)]) -> Vec<Vec<usize>> {
     let mut pairs: Vec<_> = pairs.iter().map(|&(a, b)| ordered(a.into(), b.into())).collect();
     pairs.sort_unstable();
     let all: FxHashSet<_> = pairs.iter().copied().collect();
-    let (mut covered, mut groups) = (FxHashSet::default(), Vec::new());
+    let mut covered = FxHashSet::default();
+    let mut groups = Vec::new();
     for (index, &(a, b)) in pairs.iter().enumerate() {
         if covered.contains(&(a, b)) {
             continue;

@@ -9,7 +9,7 @@ use super::{Findings, Logic, Setting, World, budge_goals, metamath_qed};
 use crate::metamath::AssertionId;
 use crate::metamath::grammar::Unparsed;
 use crate::metamath::schema::instance;
-use crate::metamath::theory::{Matching, Reading, Theory};
+use crate::metamath::theory::{Fallback, Reading, Theory};
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::Tactic;
@@ -69,7 +69,7 @@ impl Attempt {
         let mut theory = world.theory(None);
         for text in given.iter().map(|entry| &entry.1).chain([statement]) {
             if let Err(Unparsed::Ambiguous) = theory.read(text, Reading::Statement, &|_| None)? {
-                theory.matching = Matching::Strings;
+                theory.fall_back(Fallback::AmbiguousGoal);
             }
             if text.text().trim().is_empty() {
                 return Err(text.error("this statement is empty"));
@@ -321,7 +321,7 @@ impl Attempt {
                     .unwrap_or_else(|| Sym::new(&stem).fresh(|name| library.is_taken(name.as_str())));
                 let mut board = self.board.clone();
                 metamath_qed::name_open_variables(&setting, &mut board, self.root)?;
-                let (frame, proof) = metamath_qed::theorem(&setting, &board, self.root, name, budget)?;
+                let (frame, proof) = metamath_qed::theorem(world, &setting, &board, self.root, name, budget)?;
                 world.library.add(name, frame, proof, before, budget).map(Conclusion::Metamath)
             }
         }

@@ -150,7 +150,7 @@ pub(super) fn conclude(
                     for unknown in
                         spell(letter, &bindings, budget)?.iter().filter(|symbol| symbol.as_work().is_some())
                     {
-                        bindings.bind(unknown, filler(&before, unknown));
+                        bindings.bind(unknown, filler(&before, unknown, budget)?);
                     }
                 }
                 let derivation =

@@ -4,7 +4,8 @@ use super::actions::Use;
 use super::board::GoalId;
 use super::prover::Prover;
 use super::{Logic, Setting};
-use crate::budge::search::inference_rules;
+use crate::budge::search::{inference_rules, numbered_matches};
+use crate::budge::values::Deriver;
 use crate::metamath::AssertionId;
 use crate::metamath::theory::Matching;
 use crate::source::Result;
@@ -26,34 +27,22 @@ pub(crate) struct Hint {
 
 impl Prover<'_> {
     pub(super) fn hints(&mut self, goal: GoalId) -> Result<Vec<Hint>> {
-        let (formula, mut names) = (
-            self.board.formula(goal),
-            Vec::from_iter(self.board.lemmas.keys().map(|name| (100.0, name.to_string()))),
-        );
+        let formula = self.board.formula(goal);
+        let mut uses = Vec::from_iter(self.board.lemmas.keys().map(|&name| (100.0, Use::of(name, 1))));
         match self.logic.clone() {
             Logic::Plain => return self.plain_hints(&formula),
-            Logic::Budge => {
-                let known =
-                    self.spelt(&formula)?.as_text().and_then(|text| self.world.budge.with_text(&text));
-                names.extend(
-                    known
-                        .into_iter()
-                        .chain(inference_rules(&self.world.budge))
-                        .map(|name| (0.0, name.to_string())),
-                );
-            }
+            Logic::Budge => uses.extend(self.budge_steps(&formula)?.into_iter().map(|usage| (0.0, usage))),
             Logic::Metamath(setting) => {
-                names.extend(setting.hypotheses.iter().map(|(name, _)| (100.0, name.to_string())));
-                names.extend(
+                uses.extend(setting.hypotheses.iter().map(|(name, _)| (100.0, Use::of(*name, 1))));
+                uses.extend(
                     self.promising(&setting, &formula)?
                         .into_iter()
-                        .map(|(promise, id)| (promise, setting.theory.library.get(id).label.to_string())),
+                        .map(|(promise, id)| (promise, Use::of(setting.theory.library.get(id).label, 1))),
                 );
             }
         }
         let (before, mut scored) = (self.board.clone(), Vec::new());
-        for (promise, name) in names {
-            let usage = Use { name, ..Use::default() };
+        for (promise, usage) in uses {
             match self.use_named(goal, &usage) {
                 Err(error) if error.is_cutoff() => return Err(error),
                 Ok(Some(goals)) => {
@@ -72,6 +61,20 @@ impl Prover<'_> {
             leaves: Some(formulas.iter().map(|formula| self.logic.spell(formula, 200)).collect()),
         };
         Ok(scored.into_iter().map(hint).collect())
+    }
+
+    /// The theorem that is the goal, and each rule's first match with values from the term rules.
+    fn budge_steps(&self, goal: &Term) -> Result<Vec<Use>> {
+        let system = &self.world.budge;
+        let goal = self.spelt(goal)?;
+        let known = goal.as_text().map_or(Ok(None), |text| system.fact_with_text(&text, self.budget))?;
+        let mut steps = Vec::from_iter(known.map(|name| Use::of(name, 1)));
+        let mut deriver = Deriver::of_terms(system, self.budget)?;
+        for rule in inference_rules(system, self.budget)? {
+            let numbers = numbered_matches(&mut deriver, rule, &goal, self.board.next_work)?;
+            steps.extend(numbers.into_iter().flatten().min().map(|number| Use::of(rule, number)));
+        }
+        Ok(steps)
     }
 
     /// How much is left to do: nothing if the hypotheses close all of `goals`.

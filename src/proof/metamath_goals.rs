@@ -410,7 +410,7 @@ pub(crate) fn forward_step(
     }
     let mut board = prover.board;
     name_open_variables(&setting, &mut board, root)?;
-    let (frame, proof) = theorem(&setting, &board, root, name, budget)?;
+    let (frame, proof) = theorem(world, &setting, &board, root, name, budget)?;
     world.library.add(name, frame, proof, None, budget)
 }
 

@@ -1,8 +1,9 @@
 //! Turns the record of a finished Metamath goal into a frame and a proof for the checker, supplying
-//! the syntax proofs, the dummy variables and the `$d` conditions.
+//! the syntax proofs with their guards, the dummy variables and the `$d` conditions.
 
-use super::Setting;
 use super::board::{Board, GoalId, Inference};
+use super::guards::{Guarded, prove_guards};
+use super::{Setting, World};
 use crate::kernel::metamath::{Frame, Hypothesis, Premise, Proof, Step, Symbol, Token, Variable};
 use crate::metamath::AssertionId;
 use crate::metamath::dag::{Dag, NodeId};
@@ -15,6 +16,7 @@ use crate::term::unify::Store;
 use crate::term::{Contains, Head, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// The assertions used beneath `root`, each with the values of its variables.
 fn uses(board: &Board, root: GoalId) -> Result<Vec<(AssertionId, &[Term])>> {
@@ -28,8 +30,10 @@ fn uses(board: &Board, root: GoalId) -> Result<Vec<(AssertionId, &[Term])>> {
 /// Gives each work variable that is still open a variable of the library. One that no `$d` mentions
 /// takes any; the others each take one that the proof does not use yet.
 pub(super) fn name_open_variables(setting: &Setting, board: &mut Board, root: GoalId) -> Result<()> {
-    let (theory, recorded) = (&setting.theory, board.clone());
-    let (uses, statement) = (uses(&recorded, root)?, recorded.formula(root));
+    let theory = &setting.theory;
+    let recorded = board.clone();
+    let uses = uses(&recorded, root)?;
+    let statement = recorded.formula(root);
     let resolved =
         |values: &[Term]| Term::with(Head::Tuple, values.iter().map(|value| recorded.resolve(value)));
     let everything = Term::with(
@@ -43,7 +47,8 @@ pub(super) fn name_open_variables(setting: &Setting, board: &mut Board, root: Go
     let mut distinct: FxHashSet<Term> = statement.leaves(Contains::WORK).into_iter().collect();
     let mut preferred: FxHashMap<Term, Sym> = FxHashMap::default();
     for &(id, values) in &uses {
-        let (frame, values) = (theory.frame(id), resolved(values));
+        let frame = theory.frame(id);
+        let values = resolved(values);
         distinct.extend(
             frame
                 .disjoint
@@ -58,7 +63,8 @@ pub(super) fn name_open_variables(setting: &Setting, board: &mut Board, root: Go
             preferred.entry(leaf.clone()).or_insert(theory.name(variable.symbol));
         }
     }
-    let (available, mut unknowns) = (variables_in_scope(theory), everything.leaves(Contains::WORK));
+    let available = variables_in_scope(theory);
+    let mut unknowns = everything.leaves(Contains::WORK);
     unknowns.sort_by_key(|unknown| !preferred.contains_key(unknown));
     for unknown in unknowns {
         let typecode = theory.type_of(&unknown);
@@ -116,6 +122,9 @@ fn variables_in_scope(theory: &Theory) -> Vec<Sym> {
 }
 
 struct Builder<'a> {
+    world: &'a World,
+    setting: &'a Arc<Setting>,
+    board: &'a Board,
     theory: &'a Theory,
     budget: &'a Budget,
     phrases: Option<Phrases<'a>>,
@@ -126,20 +135,41 @@ struct Builder<'a> {
     floatings: Vec<Step>,
     dag: Dag,
     syntax: FxHashMap<(Sym, Term), NodeId>,
+    /// The place of each `$e` among the frame's hypotheses.
+    essentials: Vec<usize>,
+    /// The variables that the steps so far need to be disjoint.
+    disjoint: BTreeSet<(u16, u16)>,
+    /// The phrases whose guards are being proved.
+    guarded: Vec<Term>,
 }
 
 /// The frame and proof of `root`, whose work variables must all have values. `name` is for labelling hypotheses.
 pub(super) fn theorem(
-    setting: &Setting,
+    world: &World,
+    setting: &Arc<Setting>,
     board: &Board,
     root: GoalId,
     name: Sym,
     budget: &Budget,
 ) -> Result<(Frame, Proof)> {
     let theory = &setting.theory;
-    let (variables, numbers, floatings, dag, syntax) = Default::default();
     let phrases = (theory.matching == Matching::Strings).then(|| Phrases::new(theory, budget));
-    let mut builder = Builder { theory, budget, phrases, variables, numbers, floatings, dag, syntax };
+    let mut builder = Builder {
+        world,
+        setting,
+        board,
+        theory,
+        budget,
+        phrases,
+        variables: Vec::new(),
+        numbers: FxHashMap::default(),
+        floatings: Vec::new(),
+        dag: Dag::default(),
+        syntax: FxHashMap::default(),
+        essentials: Vec::new(),
+        disjoint: BTreeSet::new(),
+        guarded: Vec::new(),
+    };
     let mut frame = match theory.before {
         Some(id) => theory.frame(id).clone(),
         None => builder.new_frame(setting, &board.formula(root), name)?,
@@ -148,42 +178,59 @@ pub(super) fn theorem(
     builder.numbers = frame.variables.iter().map(|variable| theory.name(variable.symbol)).zip(0..).collect();
     builder.floatings = vec![Step::Save; frame.variables.len()];
     frame.floatings().for_each(|(index, number)| builder.floatings[number] = Step::Hypothesis(index as u32));
-    let essentials: Vec<usize> = frame.essentials().map(|(index, ..)| index).collect();
-    let (mut nodes, mut pairs) = (FxHashMap::<GoalId, NodeId>::default(), BTreeSet::new());
-    for goal in board.beneath(root)? {
-        let step = board.node(goal).step.as_ref().ok_or_else(|| Error::new("a goal is still open"))?;
-        let premises: Vec<NodeId> = step.premises.iter().map(|premise| nodes[premise]).collect();
-        let node = match &step.inference {
-            Inference::Same => premises[0],
-            Inference::Hypothesis(index) => builder.dag.add(Step::Hypothesis(essentials[*index] as u32), []),
-            Inference::Assertion { id, values } => {
-                let values: Vec<Term> = values.iter().map(|value| board.resolve(value)).collect();
-                for &(a, b) in &theory.frame(*id).disjoint {
-                    let [first, second] = [a, b].map(|slot| values[usize::from(slot)].variables());
-                    for (&x, &y) in first.iter().flat_map(|x| second.iter().map(move |y| (x, y))) {
-                        let (x, y) = (builder.number(x)? as u16, builder.number(y)? as u16);
-                        pairs.insert((x.min(y), x.max(y)));
-                    }
-                }
-                builder.application(*id, &values, &premises)?
-            }
-            _ => return Err(Error::new("the proof has a step that is not one of Metamath's")),
-        };
-        nodes.insert(goal, node);
-    }
+    builder.essentials = frame.essentials().map(|(index, ..)| index).collect();
+    let conclusion = builder.proof_of(board, root)?;
     let own = frame.variables.len();
     let (disjoint, mandatory): (Vec<_>, Vec<_>) =
-        pairs.into_iter().partition(|pair| usize::from(pair.1) >= own);
+        builder.disjoint.into_iter().partition(|pair| usize::from(pair.1) >= own);
     if theory.before.is_none() {
         frame.disjoint = mandatory.into();
     }
     Ok((
         frame,
-        Proof { dummies: builder.variables.split_off(own), disjoint, steps: builder.dag.steps(nodes[&root]) },
+        Proof { dummies: builder.variables.split_off(own), disjoint, steps: builder.dag.steps(conclusion) },
     ))
 }
 
 impl Builder<'_> {
+    fn proof_of(&mut self, board: &Board, root: GoalId) -> Result<NodeId> {
+        let mut nodes = FxHashMap::<GoalId, NodeId>::default();
+        for goal in board.beneath(root)? {
+            let step = board.node(goal).step.as_ref().ok_or_else(|| Error::new("a goal is still open"))?;
+            let premises: Vec<NodeId> = step.premises.iter().map(|premise| nodes[premise]).collect();
+            let node = match &step.inference {
+                Inference::Same => premises[0],
+                Inference::Hypothesis(index) => {
+                    self.dag.add(Step::Hypothesis(self.essentials[*index] as u32), [])
+                }
+                Inference::Assertion { id, values } => {
+                    let values: Vec<Term> = values.iter().map(|value| board.resolve(value)).collect();
+                    self.application(*id, &values, &premises)?
+                }
+                _ => return Err(Error::new("the proof has a step that is not one of Metamath's")),
+            };
+            nodes.insert(goal, node);
+        }
+        Ok(nodes[&root])
+    }
+
+    /// The syntax proof of `phrase` by an axiom with hypotheses.
+    fn guarded_application(&mut self, id: AssertionId, values: &[Term], phrase: &Term) -> Result<NodeId> {
+        // Guards that need ever larger phrases would never end either.
+        if self.guarded.iter().any(|outer| outer == phrase || 4 * outer.size() < phrase.size()) {
+            let phrase = brief(self.theory.phrase(phrase));
+            return Err(Error::new(format!("the proof that `{phrase}` is well formed rests on itself")));
+        }
+        self.guarded.push(phrase.clone());
+        let Guarded { mut board, goals, values } =
+            prove_guards(self.world, self.setting, self.board, id, values, self.budget)?;
+        goals.iter().try_for_each(|&goal| name_open_variables(self.setting, &mut board, goal))?;
+        let premises = goals.iter().map(|&goal| self.proof_of(&board, goal)).collect::<Result<Vec<_>>>()?;
+        self.guarded.pop();
+        let values: Vec<Term> = values.iter().map(|value| board.resolve(value)).collect();
+        self.application(id, &values, &premises)
+    }
+
     fn number(&mut self, name: Sym) -> Result<usize> {
         if let Some(&number) = self.numbers.get(&name) {
             return Ok(number);
@@ -237,7 +284,17 @@ impl Builder<'_> {
 
     fn application(&mut self, id: AssertionId, values: &[Term], premises: &[NodeId]) -> Result<NodeId> {
         self.budget.spend(8)?;
-        let (frame, mut premises, mut children) = (self.theory.frame(id), premises.iter(), Vec::new());
+        for &(a, b) in &self.theory.frame(id).disjoint {
+            let [first, second] = [a, b].map(|slot| values[usize::from(slot)].variables());
+            for (&x, &y) in first.iter().flat_map(|x| second.iter().map(move |y| (x, y))) {
+                let x = self.number(x)? as u16;
+                let y = self.number(y)? as u16;
+                self.disjoint.insert((x.min(y), x.max(y)));
+            }
+        }
+        let frame = self.theory.frame(id);
+        let mut premises = premises.iter();
+        let mut children = Vec::new();
         for hypothesis in &frame.hypotheses {
             children.push(match hypothesis.premise {
                 Premise::Floating(number) => deep(|| {
@@ -283,7 +340,10 @@ impl Builder<'_> {
             let (id, values) = recipe.ok_or_else(|| {
                 Error::new(format!("`{}` is not a well-formed {typecode}", brief(theory.phrase(phrase))))
             })?;
-            self.application(id, &values, &[])?
+            match theory.frame(id).essentials().next() {
+                None => self.application(id, &values, &[])?,
+                Some(_) => self.guarded_application(id, &values, phrase)?,
+            }
         };
         self.syntax.insert((typecode, phrase.clone()), node);
         Ok(node)

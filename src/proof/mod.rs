@@ -10,6 +10,7 @@ mod board;
 mod budge_goals;
 pub(crate) mod case_checker;
 mod congruence;
+mod guards;
 mod hint;
 mod metamath_goals;
 mod metamath_qed;

@@ -50,7 +50,8 @@ impl Context<'_> {
         match kind {
             FileKind::Budge => {
                 let budget = self.budget.uncounted();
-                let output = self.state_mut().world.budge.read(&source.all(), &budget)?;
+                let system = &mut self.session.timeline.state.world.budge;
+                let output = system.read(&source.all(), &mut self.reply.warnings, &budget)?;
                 self.say_all(output);
                 Ok(self.state().world.budge.summary())
             }

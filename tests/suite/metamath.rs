@@ -147,3 +147,73 @@ fn a_library_can_be_browsed() {
     let axioms = session.ok("axioms a1i");
     assert!(axioms.contains("ax-1") && axioms.contains("ax-mp") && !axioms.contains("ax-2"), "{axioms}");
 }
+
+const GUARDED: &str = "$c wff var |- positive ( ) -> mu $. $v ph ps X $.
+wph $f wff ph $. wps $f wff ps $. vX $f var X $.
+wi $a wff ( ph -> ps ) $. wv $a wff X $.
+pos-var $a positive X X $.
+${ pos-imp.1 $e positive X ps $. pos-imp $a positive X ( ph -> ps ) $. $}
+${ wmu.1 $e positive X ph $. wmu $a wff ( mu X ph ) $. $}
+ax-1 $a |- ( ph -> ( ps -> ph ) ) $.
+${ fix.1 $e positive X ph $. fix $a |- ( mu X ph ) $. $}";
+
+#[test]
+fn qed_proves_the_hypotheses_of_syntax_axioms() {
+    let folder = Folder::new();
+    folder.write("mu.mm", GUARDED);
+    let goal = |body: &str| format!("goal $ |- ( ( mu X {body} ) -> ( ps -> ( mu X {body} ) ) ) $");
+    for matching in ["terms", "strings"] {
+        let start = format!("load mu.mm\nset matching {matching}\n");
+        let ran = folder.script(&format!(
+            "{start}{}\nby apply(ax-1)\nqed\n{} given $ positive X ph $\nby auto\nqed\n\
+             goal $ |- ( mu X ( ph -> X ) ) $\nby auto\nqed\nexport {matching}.mm\nexport {matching}.smm",
+            goal("( ph -> X )"),
+            goal("ph")
+        ));
+        assert_eq!(ran.err, "");
+        assert_has(&folder.quod(&["check", &format!("{matching}.mm")]).exits(0), &["3 theorems"]);
+        folder.quod(&["check", &format!("{matching}.smm")]).exits(0);
+        let unguarded = format!("{start}{}\nby apply(ax-1)\nqed", goal("ph"));
+        folder.script(&unguarded).fails(1, &["`wmu` needs `positive X ph`"]);
+    }
+}
+
+#[test]
+fn falling_back_to_strings_gives_its_reason() {
+    let folder = Folder::new();
+    for (syntax, reason) in [
+        ("", "no syntax axioms"),
+        ("we $a wff $.", "`we` allows an empty phrase"),
+        ("wc $a wff p q $.", "`wc` starts and ends"),
+        ("wd $a wff ! p p $.", "`wd` does not show each variable exactly once"),
+        ("wa $a wff ! p $. wb $a wff ! ! p $.", "parses in more than one way"),
+    ] {
+        folder.write(
+            "a.mm",
+            format!("$c |- wff ! $. $v p q $. wp $f wff p $. wq $f wff q $. {syntax} ax $a |- p $."),
+        );
+        folder.script("load a.mm\ngoal $ |- ! ! p $").fails(0, &["matching strings", reason]);
+        assert_eq!(folder.script("load a.mm\nset matching strings\ngoal $ |- ! ! p $").err, "");
+    }
+}
+
+#[test]
+fn an_export_escapes_what_is_in_force_at_the_end_of_its_library() {
+    let start = "$c var set |- = $. $v x y z $. vy $f var y $. vz $f var z $.
+        ${ vx $f var x $. weq $a set x = y $. ax-eq $a |- x = y $. old $p |- x = y $= vy vx ax-eq $. $}";
+    let both = "goal $ |- x = y $\nby apply(ax-eq)\nqed general\ngoal $ |- z = z $\nby apply(general)\nqed";
+    for (end, proofs, is_included) in [
+        ("$d x y $.", both, true),
+        ("sx $f set x $.", "prove old\nby apply(ax-eq)\nqed general", true),
+        ("general.f0 $e |- y = z $.", both, false),
+        ("general.f0 $a |- y = z $.", both, true),
+    ] {
+        let folder = Folder::new();
+        folder.write("lib/a.mm", format!("{start} {end}"));
+        folder.write("out/b.mm", "");
+        folder.script(&format!("load lib/a.mm\n{proofs}\nexport out/b.mm")).exits(0);
+        assert_eq!(folder.read("out/b.mm").starts_with("$[ ../lib/a.mm $]"), is_included, "{end}");
+        let shown = folder.script("load out/b.mm\nshow general").exits(0);
+        assert!(!shown.contains("$d") && !shown.contains("y = z"), "{shown}");
+    }
+}

@@ -100,3 +100,11 @@ fn a_loaded_library_shows_proofs_without_syntax_and_takes_goals() {
     session.ok(&format!("export {}", folder.path("out.smm")));
     folder.quod(&["check", "out.smm"]).exits(0);
 }
+
+#[test]
+fn a_comment_inside_a_declaration_gets_a_warning() {
+    let folder = Folder::new();
+    let text = "$c wff |- (* brackets *) $. ${ $v p (* a formula *) $. f0 $f wff p $. a0 $a |- p $. $}";
+    folder.check("a.smm", text).fails(0, &["warning", "`brackets`", "`formula`"]);
+    assert_eq!(folder.check("b.smm", "$c (* *) (*) $.").err, "");
+}

@@ -82,7 +82,10 @@ impl Prover<'_> {
             (None, Logic::Plain) => Err(Error::new("`auto` works on Budge and Metamath goals")
                 .note("`simp` and `decide` work on plain formulas")),
             (None, Logic::Budge) => self.search_budge(goal, options, &clock)?,
-            (None, Logic::Metamath(setting)) if setting.theory.matching == Matching::Strings => {
+            (None, Logic::Metamath(setting))
+                if setting.theory.matching == Matching::Strings
+                    || setting.theory.is_judgement(&self.board.formula(goal)) =>
+            {
                 self.search_strings(goal, &setting, options, &clock)?
             }
             (None, Logic::Metamath(setting)) => self.search_terms(goal, &setting, options, &clock)?,

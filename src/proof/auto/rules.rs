@@ -116,7 +116,9 @@ fn constructors(schema: &Schema) -> Vec<Sym> {
 
 impl<'a> Rules<'a> {
     pub fn new(problem: &Problem<'a>, experience: &Experience, usage: &Usage) -> Self {
-        let (theory, is_syntax) = (problem.theory, |statement: &Term| *statement.head() == Head::Tuple);
+        let theory = problem.theory;
+        let is_syntax =
+            |statement: &Term| *statement.head() == Head::Tuple && !theory.is_judgement(statement);
         let usable = |(at, &id): (usize, &AssertionId)| {
             let schema = theory.schema(id).ok().filter(|_| problem.wishes.allow(theory, usage, id))?;
             let is_small = schema

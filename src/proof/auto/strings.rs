@@ -3,6 +3,7 @@
 use super::{Clock, Found, Options};
 use crate::budge::infer::MOST_MATCHES;
 use crate::budge::search::{Searched, derive, inference_rules};
+use crate::metamath::theory::Matching;
 use crate::proof::Setting;
 use crate::proof::actions::Use;
 use crate::proof::board::GoalId;
@@ -21,7 +22,9 @@ impl Prover<'_> {
         options.labels().try_for_each(|name| system.basis(name).map(drop))?;
         let mut rules: Vec<Sym> = options.preferred.iter().map(|name| Sym::new(name)).collect();
         rules.extend(
-            inference_rules(system).into_iter().filter(|rule| !options.preferred.contains(&rule.to_string())),
+            inference_rules(system, self.budget)?
+                .into_iter()
+                .filter(|rule| !options.preferred.contains(&rule.to_string())),
         );
         rules.retain(|&rule| !options.avoids(rule));
         let (word, budget) = (self.spelt(&self.board.formula(goal))?, clock.allowance.open());
@@ -37,7 +40,8 @@ impl Prover<'_> {
         )
     }
 
-    /// Iterative deepening over every assertion, for the small libraries whose statements are not parsed.
+    /// Iterative deepening over every assertion, for the small libraries whose statements are not parsed,
+    /// and for judgements such as `positive X ph`, whose rules follow the shape of the goal.
     pub(super) fn search_strings(
         &mut self,
         goal: GoalId,
@@ -59,7 +63,7 @@ impl Prover<'_> {
         let assertions = ids.into_iter().map(|id| Move {
             name: theory.library.get(id).label,
             hypotheses: hypotheses(id),
-            matches: MOST_MATCHES,
+            matches: if theory.matching == Matching::Strings { MOST_MATCHES } else { 1 },
         });
         let (moves, budget): (Vec<Move>, _) = (givens.chain(assertions).collect(), clock.allowance.open());
         let mut prover = Prover::new(self.world, self.logic.clone(), self.board.clone(), &budget);

@@ -229,7 +229,7 @@ impl Context<'_> {
         }
     }
 
-    fn listing(&self, kind: &str) -> Vec<String> {
+    fn listing(&self, kind: &str) -> Result<Vec<String>> {
         let (state, world) = (self.state(), &self.state().world);
         let values = |tacticals: bool| {
             state.values.iter().filter(move |(_, value)| matches!(value, Value::Tactical(_)) == tacticals)
@@ -241,8 +241,10 @@ impl Context<'_> {
                 .into_iter()
                 .filter(move |entry| entry.basis().is_some() && entry.theorem().is_some() == theorems)
         };
-        match kind {
-            "rules" => budge(false).map(|entry| entry.statement()).collect(),
+        Ok(match kind {
+            "rules" => {
+                budge(false).map(|entry| world.budge.listed(entry, &self.budget)).collect::<Result<_>>()?
+            }
             "theorems" => (budge(true).map(|entry| entry.statement()))
                 .chain(world.library.added().map(|id| world.library.headline(id)))
                 .chain(
@@ -285,7 +287,7 @@ impl Context<'_> {
                 names.sort();
                 textwrap::wrap(&join(names, " "), 76).into_iter().map(String::from).collect()
             }
-        }
+        })
     }
 }
 
@@ -294,14 +296,12 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         if !KINDS.contains(&kind.text()) {
             return Err(kind.error(format!("expected {}", alternatives(&KINDS))));
         }
-        context.say_all(context.listing(kind.text()));
+        context.say_all(context.listing(kind.text())?);
         return Ok(());
     }
-    let groups: Vec<_> = KINDS[..KINDS.len() - 1]
-        .iter()
-        .map(|kind| (kind, context.listing(kind)))
-        .filter(|group| !group.1.is_empty())
-        .collect();
+    let kinds = KINDS[..KINDS.len() - 1].iter();
+    let mut groups = kinds.map(|kind| Ok((kind, context.listing(kind)?))).collect::<Result<Vec<_>>>()?;
+    groups.retain(|group| !group.1.is_empty());
     context.say_all(groups.is_empty().then_some("nothing is declared yet"));
     for (kind, lines) in groups {
         context.say(format_args!("{kind}:"));
@@ -418,7 +418,11 @@ fn explore(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let steps = if steps.text() == "0" { 0 } else { whole_number(&steps)? };
     let reached =
         search::explore(&world.budge, steps, world.settings.rows.saturating_add(1), &context.budget)?;
-    context.say_all(reached.is_empty().then_some("there is no rule without hypotheses to start from"));
+    context.say_all(
+        reached
+            .is_empty()
+            .then_some("there is no rule without hypotheses to start from, other than term rules"),
+    );
     context
         .say_rows(reached.iter().map(|entry| format!("{}  {}   by {}", entry.steps, entry.text, entry.rule)));
     Ok(())

@@ -134,6 +134,7 @@ impl Context<'_> {
     }
 
     pub(in crate::session) fn open(&mut self, attempt: Attempt) {
+        self.reply.warnings.extend(attempt.theory().and_then(|theory| theory.fallback_warning()));
         if self.state_mut().attempt.replace(Arc::new(attempt)).is_some() {
             self.reply
                 .warnings

@@ -1,11 +1,15 @@
 //! Budge-TP statements, and the forward steps in a Metamath library that are written like them.
 
-use super::{Command, Context, Effect, Shape};
+use super::{Command, Context, Effect, Shape, words};
+use crate::budge::infer::Origin;
 use crate::budge::parse::{self, Body};
+use crate::budge::roles::Role;
 use crate::budge::{Item, infer};
 use crate::proof::forward_step;
+use crate::session::script::HEADER;
 use crate::source::{Result, Span};
 use crate::term::Sym;
+use crate::term::syntax::unquote;
 
 pub(super) const STATEMENT: Command = Command {
     name: "",
@@ -17,12 +21,45 @@ pub(super) const STATEMENT: Command = Command {
     run: statement,
 };
 
-pub(super) const COMMANDS: &[Command] = &[STATEMENT];
+pub(super) const COMMANDS: &[Command] = &[
+    STATEMENT,
+    Command {
+        name: "role",
+        usage: "role RULE… term | axiom | both | inferred",
+        summary: "tells searches whether a rule builds values or closes goals",
+        example: "rOne : -\nrMore : x-\nrOdd : ODD -\nrole rOdd axiom\nlist rules",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: role,
+    },
+];
+
+fn role(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let mut names = words(arguments)?;
+    let Some(word) = names.pop().filter(|_| !names.is_empty()) else {
+        return Err(arguments.error("expected rules and their role, as in `role rZero term`"));
+    };
+    let role = match word.text() {
+        "term" => Some(Role::Term),
+        "axiom" => Some(Role::Axiom),
+        "both" => Some(Role::Both),
+        "inferred" => None,
+        _ => return Err(word.error("expected `term`, `axiom`, `both` or `inferred`")),
+    };
+    let system = &mut context.state_mut().world.budge;
+    names
+        .iter()
+        .try_for_each(|name| system.choose_role(&unquote(name.text()), role).map_err(|error| error.at(name)))
+}
 
 fn statement(context: &mut Context<'_>, line: &Span) -> Result<()> {
-    let Some(parse::Statement { name: place, body }) = parse::statement(line)? else { return Ok(()) };
-    let (name, budget, world) =
-        (Sym::new(place.text()), &context.budget, &mut context.session.timeline.state.world);
+    let Some(parse::Statement { name: place, body, warning }) = parse::statement(line)? else {
+        return Ok(());
+    };
+    context.reply.warnings.extend(warning);
+    let name = Sym::new(place.text());
+    let budget = &context.budget;
+    let world = &mut context.session.timeline.state.world;
     world.budge.check_unused(place.text()).map_err(|error| error.at(&place))?;
     let entry = match body {
         Body::Rule(rule) => world.budge.declare(name, Item::Rule(rule))?,
@@ -36,13 +73,28 @@ fn statement(context: &mut Context<'_>, line: &Span) -> Result<()> {
                 && (world.budge.is_empty() || world.library.find(citation.rule.text()).is_some())
             {
                 let id = forward_step(world, name, &citation, budget)?;
+                context.reply.warnings.extend(world.theory(None).fallback_warning());
                 let headline = (!place.text().ends_with('!')).then(|| world.library.headline(id));
                 context.say_all(headline);
                 return Ok(());
             }
-            infer::derive(&mut world.budge, name, &citation, budget).map_err(|error| error.at(&text))?
+            let before = world.budge.clone();
+            match infer::derive(&mut world.budge, name, &citation, Origin::TermRules, budget) {
+                // A recorded step was accepted once, perhaps before values were kept to the term rules.
+                Err(error) if !error.is_cutoff() && is_recorded(line) => {
+                    world.budge = before;
+                    infer::derive(&mut world.budge, name, &citation, Origin::AnyTheorem, budget)
+                }
+                outcome => outcome,
+            }
+            .map_err(|error| error.at(&text))?
         }
     };
     context.say_all(entry.output());
     Ok(())
+}
+
+/// Whether `line` comes from a saved script, or from the history as a journal or `reload` replays it.
+fn is_recorded(line: &Span) -> bool {
+    line.source.text.starts_with(HEADER) || line.source.name == "<history>"
 }
