@@ -1,15 +1,17 @@
 //! From written formulas to Σ-formulas. Negations are pushed inwards, and whatever is then outside
 //! the Σ-fragment is refused at its place.
 
-use super::formula::{Clause, Definition, Expression, Formula, Kind, Slot, is_list, nil};
+use super::evaluate::is_value;
+use crate::kernel::sigma::claim::{MOST_EQUIVALENCES, too_many_equivalences};
+use crate::kernel::sigma::formula::{CallSite, Clause, Expression, Formula, Kind, Predicate, Slot};
+use crate::kernel::sigma::program::Definition;
+use crate::kernel::sigma::value::{function_arity, nil};
 use crate::source::wording::count;
 use crate::source::{Result, Span, deep};
 use crate::term::expr::{Expr, Kind as Written, Role};
+use crate::term::quote::quote;
 use crate::term::{Head, Op, Sym, Term};
 use rustc_hash::FxHashSet;
-
-const FUNCTIONS: [(&str, usize); 6] =
-    [("cons", 2), ("head", 1), ("tail", 1), ("div", 2), ("mod", 2), ("abs", 1)];
 
 /// What a name that the formula does not bind stands for.
 pub(crate) enum Meaning {
@@ -20,11 +22,10 @@ pub(crate) enum Meaning {
 }
 
 struct Compiler<'a> {
-    clause: Clause,
+    variables: Vec<Sym>,
+    calls: Vec<CallSite>,
     scope: Vec<Slot>,
     meaning: &'a dyn Fn(Sym) -> Meaning,
-    /// Whether a predicate may be negated, and is then called as `!NAME`.
-    has_negations: bool,
     is_definition: bool,
 }
 
@@ -39,13 +40,14 @@ pub(crate) fn definition(
     if let Some(repeated) = (0..names.len()).find(|&index| names[..index].contains(&names[index])) {
         return Err(parameters[repeated].error("this parameter is named twice"));
     }
-    if FUNCTIONS.iter().any(|function| function.0 == name.as_str())
-        || matches!(name.as_str(), "true" | "false" | "nil")
-    {
+    if function_arity(name).is_some() || is_reserved(name) {
         return Err(source.error(format!("`{name}` is built in")));
     }
-    let compile = |positive: bool| Compiler::run(&names, body, positive, !positive, true, meaning);
-    Ok(Definition { name, source, clause: compile(true)?, negation: compile(false).ok() })
+    Ok(Definition::new(name, source, Compiler::run(&names, body, true, meaning)?))
+}
+
+fn is_reserved(name: Sym) -> bool {
+    matches!(name.as_str(), "true" | "false" | "nil")
 }
 
 /// A query, whose parameters are its marked variables.
@@ -54,42 +56,26 @@ pub(super) fn query(formula: &Expr, meaning: &dyn Fn(Sym) -> Meaning) -> Result<
         if let Written::Marked(variable) = part.kind { Some(variable.name) } else { None }
     });
     let mut seen = FxHashSet::default();
-    Compiler::run(
-        &marked.filter(|&name| seen.insert(name)).collect::<Vec<_>>(),
-        formula,
-        true,
-        false,
-        false,
-        meaning,
-    )
-}
-
-/// A closed formula or its negation, in which predicates may be negated.
-pub(super) fn goal(formula: &Expr, positive: bool) -> Result<Clause> {
-    Compiler::run(&[], formula, positive, true, false, &|_| Meaning::Constant)
+    Compiler::run(&marked.filter(|&name| seen.insert(name)).collect::<Vec<_>>(), formula, false, meaning)
 }
 
 impl Compiler<'_> {
     fn run(
         parameters: &[Sym],
         body: &Expr,
-        positive: bool,
-        has_negations: bool,
         is_definition: bool,
         meaning: &dyn Fn(Sym) -> Meaning,
     ) -> Result<Clause> {
-        let (arity, placeholder) = (parameters.len(), Formula::new(Kind::And, vec![], vec![]));
-        let clause = Clause {
+        let arity = parameters.len();
+        let mut compiler = Compiler {
             variables: parameters.to_vec(),
-            arity,
-            body: placeholder,
             calls: Vec::new(),
-            constants: Vec::new(),
+            scope: (0..arity).collect(),
+            meaning,
+            is_definition,
         };
-        let mut compiler =
-            Compiler { clause, scope: (0..arity).collect(), meaning, has_negations, is_definition };
-        compiler.clause.body = compiler.formula(body, positive)?;
-        Ok(compiler.clause)
+        let body = compiler.formula(body, true)?;
+        Ok(Clause { variables: compiler.variables, arity, body, calls: compiler.calls })
     }
 
     fn junction(&mut self, is_and: bool, operands: &[(&Expr, bool)]) -> Result<Formula> {
@@ -104,7 +90,8 @@ impl Compiler<'_> {
         deep(|| match (&expr.kind, &expr.args[..]) {
             (Written::Op(Op::Not), [inner]) => self.formula(inner, !positive),
             (Written::Op(op @ (Op::And | Op::Or)), _) => {
-                let (mut operands, mut pending) = (Vec::new(), vec![expr]);
+                let mut operands = Vec::new();
+                let mut pending = vec![expr];
                 while let Some(next) = pending.pop() {
                     if matches!(next.kind, Written::Op(own) if own == *op) {
                         pending.extend(next.args.iter().rev())
@@ -116,10 +103,10 @@ impl Compiler<'_> {
             }
             (Written::Op(Op::Implies), [a, b]) => self.junction(!positive, &[(a, !positive), (b, positive)]),
             (Written::Op(Op::Iff), [a, b]) => {
-                if expr.walk().filter(|part| matches!(part.kind, Written::Op(Op::Iff))).count() > 12 {
-                    return Err(expr
-                        .span
-                        .error("more than 12 `<=>` in one another would make the formula too large"));
+                if expr.walk().filter(|part| matches!(part.kind, Written::Op(Op::Iff))).count()
+                    > MOST_EQUIVALENCES
+                {
+                    return Err(too_many_equivalences().at(&expr.span));
                 }
                 let cases = vec![
                     self.junction(true, &[(a, true), (b, positive)])?,
@@ -155,17 +142,17 @@ impl Compiler<'_> {
     }
 
     fn call(&mut self, name: Sym, args: &[Expr], positive: bool, place: &Span) -> Result<Formula> {
-        if !positive && !self.has_negations {
+        if !positive {
             return Err(place
                 .error(format!(
                     "`{name}` occurs negatively here, but a defined predicate must occur positively"
                 ))
                 .note("that is under `!`, on the left of `=>`, or inside `<=>`"));
         }
-        let name = if positive { name } else { Sym::new(&format!("!{name}")) };
-        self.clause.calls.push((name, args.len(), place.clone()));
+        let predicate = Predicate { name, positive };
+        self.calls.push(CallSite { predicate, arity: args.len(), place: Some(place.clone()) });
         Ok(Formula::new(
-            Kind::Call(name),
+            Kind::Call(predicate),
             args.iter().map(|arg| self.expression(arg)).collect::<Result<_>>()?,
             vec![],
         ))
@@ -176,30 +163,13 @@ impl Compiler<'_> {
         expr: &Expr,
         is_universal: bool,
         names: &[Sym],
-        mut range: Option<Op>,
+        range: Option<Op>,
         args: &[Expr],
         positive: bool,
     ) -> Result<Formula> {
         let &[name] = names else {
             return Err(expr.span.error("a quantifier of a Σ-formula binds one name at a time"));
         };
-        let (mut list, mut body) = (range.map(|_| &args[0]), &args[args.len() - 1]);
-        // `forall x . x in t => A` is how a bounded quantifier reads once it has been a plain formula.
-        let guard_op = if matches!(expr.kind, Written::Quantifier { op: Op::Forall, .. }) {
-            Op::Implies
-        } else {
-            Op::And
-        };
-        if let (None, true, Written::Op(op), [guard, inner]) =
-            (range, self.has_negations && !self.is_definition, &body.kind, &body.args[..])
-            && let (Written::Op(relation @ (Op::In | Op::Suffix)), [element, bound]) =
-                (&guard.kind, &guard.args[..])
-            && *op == guard_op
-            && element.as_name() == Some(name)
-            && bound.walk().all(|part| part.as_name() != Some(name))
-        {
-            (range, list, body) = (Some(*relation), Some(bound), inner);
-        }
         if is_universal && range.is_none() {
             let what = if positive {
                 "this `forall` is unbounded"
@@ -211,11 +181,11 @@ impl Compiler<'_> {
                 .error(format!("{what}, which a Σ-formula may not have"))
                 .note("bound it: `forall x in LIST . …` or `forall x suffix LIST . …`"));
         }
-        let (list, variable) =
-            (list.map(|list| self.expression(list)).transpose()?, self.clause.variables.len());
-        self.clause.variables.push(name);
+        let list = range.map(|_| self.expression(&args[0])).transpose()?;
+        let variable = self.variables.len();
+        self.variables.push(name);
         self.scope.push(variable);
-        let body = self.formula(body, positive)?;
+        let body = self.formula(&args[args.len() - 1], positive)?;
         self.scope.pop();
         let quantifier = if is_universal { Op::Forall } else { Op::Exists };
         Ok(Formula::new(
@@ -226,27 +196,19 @@ impl Compiler<'_> {
     }
 
     fn bound(&self, name: Sym) -> Option<Slot> {
-        self.scope.iter().copied().rfind(|&slot| self.clause.variables[slot] == name)
+        self.scope.iter().copied().rfind(|&slot| self.variables[slot] == name)
     }
 
-    fn constant(&mut self, name: Sym) -> Expression {
-        if name.as_str() == "nil" {
-            return Expression::Value(nil());
-        }
-        self.clause.constants.push(Term::constant(name));
-        Expression::Value(Term::constant(name))
-    }
-
-    fn name(&mut self, name: Sym, place: &Span) -> Result<Expression> {
+    fn name(&self, name: Sym, place: &Span) -> Result<Expression> {
         let looks_like_variable =
             name.as_str().trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == '\'').len()
                 == 1
                 && name.as_str() >= "u";
-        let is_variable = self.is_definition && looks_like_variable || self.clause.variables.contains(&name);
+        let is_variable = self.is_definition && looks_like_variable || self.variables.contains(&name);
         match (self.bound(name), (self.meaning)(name)) {
             (Some(slot), _) => Ok(Expression::Variable(slot)),
             (_, Meaning::Value(value)) => Ok(Expression::Value(value)),
-            (_, Meaning::Constant) if !is_variable => Ok(self.constant(name)),
+            (_, Meaning::Constant) if !is_variable => Ok(constant(name)),
             _ => {
                 let cure = if self.is_definition { "make it a parameter" } else { "mark it with `?`" };
                 Err(place.error(format!("the variable `{name}` is free here")).note(format!(
@@ -256,28 +218,47 @@ impl Compiler<'_> {
         }
     }
 
-    fn expression(&mut self, expr: &Expr) -> Result<Expression> {
-        let mut all =
-            |args: &[Expr]| deep(|| args.iter().map(|arg| self.expression(arg)).collect::<Result<Vec<_>>>());
-        match (&expr.kind, expr.as_call()) {
-            (Written::Number(number), _) if number.is_integer() => Ok(Expression::Value(number.to_term())),
-            (Written::Op(op), _) if op.is_arithmetic() => Ok(apply(Head::Op(*op), all(&expr.args)?)),
-            (Written::Sequence, _) => Ok(all(&expr.args)?
-                .into_iter()
-                .rfold(Expression::Value(nil()), |rest, first| apply(Head::Op(Op::Cons), vec![first, rest]))),
-            (_, Some((name, args))) => match FUNCTIONS.iter().find(|function| function.0 == name.as_str()) {
-                Some(&(_, arity)) if arity != args.len() => Err(expr.span.error(format!(
+    fn expressions(&self, exprs: &[Expr]) -> Result<Vec<Expression>> {
+        deep(|| exprs.iter().map(|expr| self.expression(expr)).collect())
+    }
+
+    /// A built-in function or a constructor, applied.
+    fn application(&self, name: Sym, args: &[Expr], place: &Span) -> Result<Expression> {
+        let head = match function_arity(name) {
+            Some(arity) if arity != args.len() => {
+                return Err(place.error(format!(
                     "`{name}` takes {}, but is given {}",
                     count(arity, "argument"),
                     args.len()
-                ))),
-                Some(("cons", _)) => Ok(apply(Head::Op(Op::Cons), all(args)?)),
-                Some(_) => Ok(apply(Head::Name(name), all(args)?)),
-                None => Err(expr
-                    .span
-                    .error(format!("there is no function `{name}`"))
-                    .note("the functions are cons, head, tail, div, mod, abs and arithmetic")),
-            },
+                )));
+            }
+            Some(_) if name.as_str() == "cons" => Head::Op(Op::Cons),
+            None if args.is_empty() => return self.name(name, place),
+            None if is_reserved(name) || name.as_str() == "lab" => {
+                return Err(place.error(format!("`{name}` is built in, so it cannot be a constructor")));
+            }
+            None if self.bound(name).is_some() || matches!((self.meaning)(name), Meaning::Variable) => {
+                return Err(place.error(format!("`{name}` is a variable, so it cannot be a constructor")));
+            }
+            _ => Head::Name(name),
+        };
+        Ok(Expression::apply(head, self.expressions(args)?))
+    }
+
+    fn expression(&self, expr: &Expr) -> Result<Expression> {
+        let no_value =
+            || expr.span.error("expected a value: an integer, a constant, a list or a term such as `f(a)`");
+        match (&expr.kind, expr.as_call()) {
+            (Written::Number(number), _) if number.is_integer() => Ok(Expression::Value(number.to_term())),
+            (Written::Op(op), _) if op.is_arithmetic() => {
+                Ok(Expression::apply(Head::Op(*op), self.expressions(&expr.args)?))
+            }
+            (Written::Sequence, _) => {
+                let cons = |rest, first| Expression::apply(Head::Op(Op::Cons), vec![first, rest]);
+                Ok(self.expressions(&expr.args)?.into_iter().rfold(Expression::Value(nil()), cons))
+            }
+            (Written::LabelCall(_), _) => self.expression(&expr.as_plain_call()?),
+            (_, Some((name, args))) => self.application(name, args, &expr.span),
             (Written::Name(variable), _) if variable.role == Role::Plain => {
                 self.name(variable.name, &expr.span)
             }
@@ -285,23 +266,21 @@ impl Compiler<'_> {
             (Written::Marked(_), _) => Err(expr
                 .span
                 .error("`?` marks the unknowns of a query; a definition has parameters and `exists`")),
-            (Written::Quotation, _) if expr.args[0].as_name().is_some() => {
-                Ok(self.constant(Sym::new(expr.args[0].span.text())))
-            }
+            (Written::Quotation, _) => match expr.args[0].as_name() {
+                Some(name) => Ok(constant(name)),
+                None => Some(quote(expr, &|_| false)?.unlabelled())
+                    .filter(is_value)
+                    .map(Expression::Value)
+                    .ok_or_else(no_value),
+            },
             (Written::Op(Op::Not), _) => Err(expr
                 .span
                 .error("`!` holds only what directly follows it; write `!(…)` to negate a comparison")),
-            _ => Err(expr.span.error("expected a value: an integer, a constant or a list")),
+            _ => Err(no_value()),
         }
     }
 }
 
-/// A list of values becomes one value here, so that nothing has to walk it again.
-fn apply(head: Head, args: Vec<Expression>) -> Expression {
-    match (&head, &args[..]) {
-        (Head::Op(Op::Cons), [Expression::Value(first), Expression::Value(rest)]) if is_list(rest) => {
-            Expression::Value(Term::with(head, [first.clone(), rest.clone()]))
-        }
-        _ => Expression::Apply(head, args.into_iter().collect()),
-    }
+fn constant(name: Sym) -> Expression {
+    Expression::Value(if name.as_str() == "nil" { nil() } else { Term::constant(name) })
 }

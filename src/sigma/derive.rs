@@ -1,13 +1,15 @@
 //! Builds derivations in NAT from what the search found.
 //!
 //! The search keeps, for each answer, only its witnesses and the answers that it used. With those in
-//! hand every formula is closed, so evaluating it shows which rule to choose.
+//! hand every formula is closed, so evaluating it shows which rule to choose. Invariant: the answers that
+//! an answer used are derived before it is, so a call counts as true just when it is in `derived`.
 
-use super::checker::{Calculus, Goal, Rule, Side, Step};
-use super::evaluate::{Evaluator, literal_holds, members};
-use super::formula::{Kind, LONG_LIST, as_cons, as_literal, is_list, nil};
+use super::branch::renamed;
+use super::evaluate::{Evaluator, LONG_LIST, literal_holds, members};
 use super::search::Search;
-use super::state::renamed;
+use crate::kernel::sigma::checker::{Calculus, DerivationStep, Judgement, NatRule, Side};
+use crate::kernel::sigma::formula::{Kind, as_literal};
+use crate::kernel::sigma::value::{as_cons, is_list, nil};
 use crate::source::outline::Line;
 use crate::source::wording::brief;
 use crate::source::{Error, Result, deep};
@@ -15,10 +17,10 @@ use crate::term::position::Path;
 use crate::term::{Contains, Head, Op, Term};
 use rustc_hash::FxHashMap;
 
-pub(super) struct Builder<'a, 's> {
+pub(super) struct DerivationBuilder<'a, 's> {
     calculus: Calculus<'a>,
     search: &'s Search<'a>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<DerivationStep>,
     derived: FxHashMap<Term, u32>,
 }
 
@@ -26,15 +28,16 @@ fn lost() -> Error {
     Error::new("the search found an answer for which no derivation can be built")
 }
 
-impl<'a, 's> Builder<'a, 's> {
+impl<'a, 's> DerivationBuilder<'a, 's> {
     pub fn new(calculus: Calculus<'a>, search: &'s Search<'a>) -> Self {
-        Builder { calculus, search, steps: Vec::new(), derived: FxHashMap::default() }
+        DerivationBuilder { calculus, search, steps: Vec::new(), derived: FxHashMap::default() }
     }
 
     /// The step that derives an answer to the query.
     pub fn result(&mut self, answer: usize) -> Result<u32> {
-        let (witnesses, answer) = (self.premises_of(answer, &[])?, &self.search.answers[answer]);
-        self.derive(Goal::body(answer.clause, answer.statement.args()[0].args()), &witnesses)
+        let witnesses = self.premises_of(answer, &[])?;
+        let answer = &self.search.answers[answer];
+        self.derive(Judgement::body(answer.clause, answer.statement.args()[0].args()), &witnesses)
     }
 
     /// Derives all that an answer used, with `values` for its unknowns, and gives its witnesses.
@@ -67,18 +70,18 @@ impl<'a, 's> Builder<'a, 's> {
         }
         let witnesses = self.premises_of(answer, values)?;
         let goal = match quantifier {
-            Some((clause, formula)) => Goal::Compound {
+            Some((clause, formula)) => Judgement::Compound {
                 clause,
                 formula,
                 values: witnesses[..].into(),
                 list: Some(call.args()[1].clone()),
             },
-            None => Goal::Atom(call),
+            None => Judgement::Atom(call),
         };
         self.derive(goal, &witnesses).map(drop)
     }
 
-    fn derive(&mut self, goal: Goal<'a>, witnesses: &[Term]) -> Result<u32> {
+    fn derive(&mut self, goal: Judgement<'a>, witnesses: &[Term]) -> Result<u32> {
         let key = goal.key();
         if let Some(&known) = key.as_ref().and_then(|key| self.derived.get(key)) {
             return Ok(known);
@@ -88,14 +91,15 @@ impl<'a, 's> Builder<'a, 's> {
         let premises = deep(|| {
             premises.into_iter().map(|premise| self.derive(premise, witnesses)).collect::<Result<_>>()
         })?;
-        self.steps.push(Step { rule, premises });
+        self.steps.push(DerivationStep { rule, premises });
         self.derived.extend(key.map(|key| (key, self.steps.len() as u32 - 1)));
         Ok(self.steps.len() as u32 - 1)
     }
 
     /// The place of a function whose arguments are values: the last one, as in the paper's example.
     fn function_in(&mut self, operands: &Term) -> Option<Path> {
-        let (mut path, mut term) = (Path::new(), operands);
+        let mut path = Path::new();
+        let mut term = operands;
         while let Some(index) = term.args().iter().rposition(|arg| !self.calculus.is_value(arg)) {
             path.push(index as u32);
             term = &term.args()[index];
@@ -103,31 +107,31 @@ impl<'a, 's> Builder<'a, 's> {
         (!path.is_empty()).then_some(path)
     }
 
-    fn rule_for(&mut self, goal: &Goal<'a>, witnesses: &[Term]) -> Result<Option<Rule>> {
+    fn rule_for(&mut self, goal: &Judgement<'a>, witnesses: &[Term]) -> Result<Option<NatRule>> {
         if let Some(path) = goal.operands().and_then(|operands| self.function_in(&operands)) {
-            return Ok(Some(Rule::Function(path)));
+            return Ok(Some(NatRule::Function(path)));
         }
-        let side = |is_first: bool| Some(Rule::List(if is_first { Side::First } else { Side::Rest }));
+        let side = |is_first: bool| Some(NatRule::List(if is_first { Side::First } else { Side::Rest }));
         let evaluator = Evaluator {
             budget: self.calculus.budget,
             witnesses,
             is_derived: &|key| self.derived.contains_key(key),
         };
         Ok(match goal {
-            Goal::Atom(atom) => match as_literal(atom) {
-                None => Some(Rule::Definition),
+            Judgement::Atom(atom) => match as_literal(atom) {
+                None => Some(NatRule::Definition),
                 Some((Op::In, true, a, b)) if b.size() > LONG_LIST => {
-                    members(Op::In, b).position(|member| member == a).map(Rule::Element)
+                    members(Op::In, b).position(|member| member == a).map(NatRule::Element)
                 }
                 Some((relation @ (Op::In | Op::Suffix), _, a, b)) => {
                     side(members(relation, b).next() == Some(a))
                 }
-                Some((_, _, a, b)) if !is_list(a) && !is_list(b) => Some(Rule::Base),
+                Some((_, _, a, b)) if !is_list(a) && !is_list(b) => Some(NatRule::Base),
                 Some((_, _, a, b)) => side(
                     as_cons(a).zip(as_cons(b)).is_none_or(|(a, b)| literal_holds(Op::Eq, false, a.0, b.0)),
                 ),
             },
-            Goal::Compound { formula, values, list, .. } => match formula.kind {
+            Judgement::Compound { formula, values, list, .. } => match formula.kind {
                 Kind::Or => {
                     let mut values = values.to_vec();
                     let mut parts = formula.parts.iter().enumerate();
@@ -135,33 +139,32 @@ impl<'a, 's> Builder<'a, 's> {
                         .find_map(|(index, part)| {
                             evaluator
                                 .holds(part, &mut values)
-                                .map(|holds| holds.then_some(Rule::Connective(index)))
+                                .map(|holds| holds.then_some(NatRule::Connective(index)))
                                 .transpose()
                         })
                         .transpose()?
                 }
-                Kind::Exists(slot) => Some(Rule::Witness(witnesses[slot].clone())),
+                Kind::Exists(slot) => Some(NatRule::Witness(witnesses[slot].clone())),
                 Kind::Bounded { quantifier: Op::Exists, range, variable } => {
-                    let (mut values, Some(first)) =
-                        (values.to_vec(), list.as_ref().and_then(|list| members(range, list).next()))
-                    else {
+                    let Some(first) = list.as_ref().and_then(|list| members(range, list).next()) else {
                         return Ok(None);
                     };
+                    let mut values = values.to_vec();
                     values[variable] = first.clone();
                     side(evaluator.holds(&formula.parts[0], &mut values)?)
                 }
                 Kind::Bounded { .. } => side(true),
-                _ => Some(Rule::Connective(0)),
+                _ => Some(NatRule::Connective(0)),
             },
         })
     }
 }
 
 /// A step as `show proof` draws it, with its group of rules in the paper. Its premises are still step numbers.
-pub(super) fn line(goal: &Goal<'_>, step: &Step) -> Line {
+pub(super) fn line(goal: &Judgement<'_>, step: &DerivationStep) -> Line {
     let (statement, literal, list) = match goal {
-        Goal::Atom(atom) => (brief(atom), as_literal(atom), None),
-        Goal::Compound { clause, formula, values, list } => {
+        Judgement::Atom(atom) => (brief(atom), as_literal(atom), None),
+        Judgement::Compound { clause, formula, values, list } => {
             (formula.show(&clause.variables, &mut values.to_vec(), list.as_ref()), None, list.as_ref())
         }
     };
@@ -170,52 +173,52 @@ pub(super) fn line(goal: &Goal<'_>, step: &Step) -> Line {
             .is_some_and(|all| all.at(path).is_some_and(|call| matches!(call.name(), Some("head" | "tail"))))
     };
     let label = match (&step.rule, literal) {
-        (Rule::List(_), Some((Op::Eq, _, a, b))) => {
+        (NatRule::List(_), Some((Op::Eq, _, a, b))) => {
             if is_list(a) && is_list(b) {
                 "(1) equality"
             } else {
                 "(8) not a list"
             }
         }
-        (Rule::List(_), Some((Op::In, _, _, b))) => {
+        (NatRule::List(_), Some((Op::In, _, _, b))) => {
             if is_list(b) {
                 "(2) member"
             } else {
                 "(9) not a list"
             }
         }
-        (Rule::List(_), Some((_, _, a, b))) => {
+        (NatRule::List(_), Some((_, _, a, b))) => {
             if is_list(a) && is_list(b) {
                 "(3) suffix"
             } else {
                 "(10) not a list"
             }
         }
-        (Rule::List(_), None) => {
+        (NatRule::List(_), None) => {
             if list.is_some_and(is_list) {
                 "(7) bounded"
             } else {
                 "(11) not a list"
             }
         }
-        (Rule::Function(path), _) => {
+        (NatRule::Function(path), _) => {
             if is_selector(path) {
                 "(4) head/tail"
             } else {
                 "(12) arithmetic"
             }
         }
-        (Rule::Connective(_), _) => {
-            if matches!(goal, Goal::Compound { formula, .. } if matches!(formula.kind, Kind::Or)) {
+        (NatRule::Connective(_), _) => {
+            if matches!(goal, Judgement::Compound { formula, .. } if matches!(formula.kind, Kind::Or)) {
                 "(5) or"
             } else {
                 "(5) and"
             }
         }
-        (Rule::Element(_), _) => "(2) member, repeated",
-        (Rule::Witness(_), _) => "(6) exists",
-        (Rule::Base, _) => "(12) atom",
-        (Rule::Definition, _) => "(13) definition",
+        (NatRule::Element(_), _) => "(2) member, repeated",
+        (NatRule::Witness(_), _) => "(6) exists",
+        (NatRule::Base, _) => "(12) atom",
+        (NatRule::Definition, _) => "(13) definition",
     };
     Line {
         label: label.into(),

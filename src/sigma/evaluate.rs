@@ -1,9 +1,18 @@
 //! The truth of a formula whose free variables all have values.
 
-use super::checker::{base_truth, function};
-use super::formula::{Expression, Formula, Kind, as_cons, is_list};
+use crate::kernel::sigma::checker::Calculus;
+use crate::kernel::sigma::formula::{Expression, Formula, Kind};
+use crate::kernel::sigma::program::Program;
+use crate::kernel::sigma::value::{as_cons, base_truth, function, is_constructor, is_list};
 use crate::source::{Budget, Result, deep};
 use crate::term::{Head, Op, Term};
+
+/// A list of more symbols than this is not gone through one element at a time.
+pub(super) const LONG_LIST: usize = 64;
+
+pub(crate) fn is_value(term: &Term) -> bool {
+    Calculus::new(&Program::default(), &Budget::new(Default::default())).is_value(term)
+}
 
 /// The elements or the suffixes of a value; none if it is not a list.
 pub(super) fn members(range: Op, list: &Term) -> impl Iterator<Item = &Term> {
@@ -33,13 +42,14 @@ pub(super) struct Evaluator<'a> {
 
 impl Evaluator<'_> {
     /// `None` where it is undefined.
-    fn value(&self, expression: &Expression, values: &[Term]) -> Result<Option<Term>> {
+    pub fn value(&self, expression: &Expression, values: &[Term]) -> Result<Option<Term>> {
         match expression {
             Expression::Value(_) | Expression::Variable(_) => Ok(Some(expression.term(values))),
             Expression::Apply(head, args) => match deep(|| self.all(args, values))? {
                 Some(args) if *head == Head::Op(Op::Cons) => {
                     Ok(is_list(&args[1]).then(|| Term::new(head.clone(), args)))
                 }
+                Some(args) if is_constructor(head) => Ok(Some(Term::new(head.clone(), args))),
                 Some(args) => function(head, &args, self.budget),
                 None => Ok(None),
             },
@@ -74,7 +84,7 @@ impl Evaluator<'_> {
                 })?;
                 Ok(literal_holds(relation, positive, &operands[0], &operands[1]))
             }
-            Kind::Call(name) => Ok((self.is_derived)(&Term::new(Head::Name(name), operands))),
+            Kind::Call(predicate) => Ok((self.is_derived)(&predicate.applied(operands))),
             Kind::And | Kind::Or => {
                 let decisive = matches!(formula.kind, Kind::Or);
                 for part in formula.parts.iter() {

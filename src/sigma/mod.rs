@@ -1,20 +1,22 @@
-//! Σ-programs and the calculus NAT, after Andrei Voronkov.
+//! Σ-programs, after Andrei Voronkov.
 //!
 //! A definition is [compiled](compile) to negation normal form. The [`search`] finds answers by
-//! tabling; [`derive`] turns what it found into derivations; the [`checker`] replays those.
+//! tabling; [`derive`] turns what it found into derivations, which [`crate::kernel::sigma`] replays.
 
-pub(crate) mod checker;
+mod branch;
 pub(crate) mod compile;
+mod decide;
 mod derive;
+mod domain;
 mod evaluate;
-mod formula;
-mod possible;
 mod query;
 mod search;
-mod state;
 
-pub(crate) use formula::Program;
-pub(crate) use query::{Decision, Ending, Query, Settled, is_value};
+pub(crate) use crate::kernel::sigma::claim::Settled;
+pub(crate) use crate::kernel::sigma::program::Program;
+pub(crate) use decide::Decision;
+pub(crate) use evaluate::is_value;
+pub(crate) use query::{Ending, Query};
 
 #[cfg(test)]
 mod tests;

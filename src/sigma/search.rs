@@ -4,15 +4,20 @@
 //! end. All work goes through one first-in, first-out queue, so nothing starves. An answer may have
 //! unknowns and carry tests on them, which its user takes over; values are enumerated only by a branch
 //! that has nobody left to hand its tests to.
+//!
+//! Invariant: each choice splits a branch into branches that together have all of its solutions, so an
+//! empty queue means that there are no more answers. The tabling is Tamaki and Sato's OLDT resolution (1986).
 
-use super::evaluate::members;
-use super::formula::{Clause, Formula, Kind, LONG_LIST, Program, as_cons, as_literal, is_list, literal, nil};
-use super::possible::{Possible, finite_range};
-use super::state::{Quantifiers, State, Used, canonical, is_known, renamed};
+use super::branch::{Branch, Quantifiers, UsedAnswer, canonical, is_known, renamed, unknown};
+use super::domain::{Domain, Signature, finite_range};
+use super::evaluate::{LONG_LIST, members};
+use crate::kernel::sigma::formula::{Clause, Formula, Kind, Predicate, as_call, as_literal, literal};
+use crate::kernel::sigma::program::Program;
+use crate::kernel::sigma::value::{as_cons, is_list, nil};
 use crate::source::{Budget, Result};
 use crate::term::number::Number;
 use crate::term::unify::Store;
-use crate::term::{Contains, Head, Op, Sym, Term};
+use crate::term::{Contains, Head, Op, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -29,7 +34,7 @@ pub(super) struct Answer<'a> {
     pub clause: &'a Clause,
     /// The values of the clause's variables.
     pub witnesses: Vec<Term>,
-    pub used: Vec<Used>,
+    pub used: Vec<UsedAnswer>,
 }
 
 #[derive(Default)]
@@ -50,14 +55,14 @@ impl Table {
 }
 
 enum Task<'a> {
-    Run(State<'a>),
+    Run(Branch<'a>),
     Resume {
         consumer: usize,
         answer: usize,
     },
     /// Tries `next` for the unknown, and later the integers from there by `step`, up to `last`.
     Count {
-        state: State<'a>,
+        branch: Branch<'a>,
         unknown: Term,
         next: Number,
         step: i64,
@@ -72,13 +77,15 @@ pub(super) struct Search<'a> {
     by_call: FxHashMap<Term, usize>,
     pub answers: Vec<Answer<'a>>,
     seen: FxHashSet<(usize, Term)>,
-    consumers: Vec<(State<'a>, Term)>,
+    consumers: Vec<(Branch<'a>, Term)>,
     queue: VecDeque<(usize, Task<'a>)>,
     /// The tasks of idle tables.
     parked: Vec<(usize, Task<'a>)>,
     pub quantifiers: Quantifiers<'a>,
-    recursive: FxHashMap<Sym, bool>,
-    constants: Vec<Term>,
+    recursive: FxHashMap<Predicate, bool>,
+    clauses: Vec<&'a Clause>,
+    /// Made when it is first needed, which in most searches is never.
+    signature: Option<Signature>,
     /// The rows of long tables such as `[[a, b], [b, c], …]`, by their first element.
     rows: FxHashMap<Term, FxHashMap<Term, Vec<Term>>>,
     tasks_done: usize,
@@ -88,34 +95,25 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(program: &'a Program, query: &'a Clause, budget: &'a Budget) -> Result<Self> {
-        let mut seen = FxHashSet::default();
-        let named = program.reachable(query)?.into_iter().flat_map(|clause| &clause.constants);
-        let mut constants: Vec<Term> = named.filter(|&constant| seen.insert(constant)).cloned().collect();
-        constants.push(Term::constant(Sym::new("c").fresh(|name| seen.contains(&Term::constant(name)))));
-        let (tables, by_call, answers, seen, consumers, queue, parked, quantifiers, recursive) =
-            Default::default();
         let mut search = Search {
             program,
             budget,
-            tables,
-            by_call,
-            answers,
-            seen,
-            consumers,
-            queue,
-            parked,
-            quantifiers,
-            recursive,
-            constants,
+            tables: Vec::new(),
+            by_call: FxHashMap::default(),
+            answers: Vec::new(),
+            seen: FxHashSet::default(),
+            consumers: Vec::new(),
+            queue: VecDeque::new(),
+            parked: Vec::new(),
+            quantifiers: Quantifiers::default(),
+            recursive: FxHashMap::default(),
+            clauses: program.reachable(query)?,
+            signature: None,
             rows: FxHashMap::default(),
             tasks_done: 0,
             is_endless: false,
         };
-        search.open_table(
-            &Term::with(Head::Tuple, (0..query.arity).map(super::state::unknown)),
-            query.arity,
-            Some(query),
-        );
+        search.open_table(&Term::with(Head::Tuple, (0..query.arity).map(unknown)), query.arity, Some(query));
         Ok(search)
     }
 
@@ -139,24 +137,24 @@ impl<'a> Search<'a> {
         match task {
             _ if self.tables[table].is_complete() => {}
             _ if self.tables[table].is_idle => self.parked.push((table, task)),
-            Task::Run(state) => self.run(state)?,
+            Task::Run(branch) => self.run(branch)?,
             Task::Resume { consumer, answer } => {
-                let ((mut state, call), Answer { statement, unknowns, .. }) =
-                    (self.consumers[consumer].clone(), &self.answers[answer]);
-                let values = state.fresh_unknowns(unknowns.len());
+                let (mut branch, call) = self.consumers[consumer].clone();
+                let Answer { statement, unknowns, .. } = &self.answers[answer];
+                let values = branch.fresh_unknowns(unknowns.len());
                 let statement = renamed(statement, &values);
-                state.waiting.extend(statement.args()[1..].iter().cloned());
-                state.used.push(Used { answer, values });
-                if state.unify(&call, &statement.args()[0]) {
-                    self.run(state)?;
+                branch.waiting.extend(statement.args()[1..].iter().cloned());
+                branch.used.push(UsedAnswer { answer, values });
+                if branch.unify(&call, &statement.args()[0]) {
+                    self.run(branch)?;
                 }
             }
-            Task::Count { state, unknown, next, step, last }
-                if last.as_ref().is_none_or(|last| next <= *last) && !self.is_answered(&state) =>
+            Task::Count { branch, unknown, next, step, last }
+                if last.as_ref().is_none_or(|last| next <= *last) && !self.is_answered(&branch) =>
             {
-                self.branch(&state, &unknown, &next.to_term());
+                self.fork(&branch, &unknown, &next.to_term());
                 let next = next.combine(Op::Add, &Number::Small(step), self.budget)?.unwrap_or(next);
-                self.queue.push_back((table, Task::Count { state, unknown, next, step, last }));
+                self.queue.push_back((table, Task::Count { branch, unknown, next, step, last }));
             }
             Task::Count { .. } => {}
         }
@@ -179,124 +177,123 @@ impl<'a> Search<'a> {
     fn open_table(&mut self, call: &Term, unknowns: usize, clause: Option<&'a Clause>) -> usize {
         let table = self.tables.len();
         self.tables.push(Table { is_ground: unknowns == 0, ..Table::default() });
-        let state = match clause {
+        let branch = match clause {
             Some(clause) => {
-                let mut state = State::new(table, clause, call, unknowns);
-                state
-                    .head
-                    .clone()
-                    .args()
-                    .iter()
-                    .enumerate()
-                    .for_each(|(slot, argument)| state.set(slot, argument.clone()));
-                state.agenda.push(&clause.body);
-                state
+                let mut branch = Branch::new(table, clause, call, unknowns);
+                let head = branch.head.clone();
+                for (slot, argument) in as_call(&head).map_or(head.args(), |call| call.1).iter().enumerate() {
+                    branch.set(slot, argument.clone());
+                }
+                branch.agenda.push(&clause.body);
+                branch
             }
             None => self.first_step_of_forall(table, call, unknowns),
         };
-        self.queue.push_back((table, Task::Run(state)));
+        self.queue.push_back((table, Task::Run(branch)));
         table
     }
 
     /// The body for the list's first member, and the same `forall` over its rest.
-    fn first_step_of_forall(&self, table: usize, instance: &Term, unknowns: usize) -> State<'a> {
+    fn first_step_of_forall(&self, table: usize, instance: &Term, unknowns: usize) -> Branch<'a> {
         let (clause, formula) = self.quantifiers[&instance.args()[0]];
-        let mut state = State::new(table, clause, instance, unknowns);
-        let head = state.head.clone();
-        formula.outer_slots().zip(&head.args()[2..]).for_each(|(slot, value)| state.set(slot, value.clone()));
+        let mut branch = Branch::new(table, clause, instance, unknowns);
+        let head = branch.head.clone();
+        formula
+            .outer_slots()
+            .zip(&head.args()[2..])
+            .for_each(|(slot, value)| branch.set(slot, value.clone()));
         if let Kind::Bounded { range, variable, .. } = formula.kind
             && let Some(first) = members(range, &head.args()[1]).next()
         {
-            state.set(variable, first.clone());
-            state.agenda.push(&formula.parts[0]);
+            branch.set(variable, first.clone());
+            branch.agenda.push(&formula.parts[0]);
         }
-        state.waiting.extend(as_cons(&head.args()[1]).map(|(_, rest)| head.with_arg(1, rest.clone())));
-        state
+        branch.waiting.extend(as_cons(&head.args()[1]).map(|(_, rest)| head.with_arg(1, rest.clone())));
+        branch
     }
 
-    fn is_answered(&self, state: &State<'a>) -> bool {
-        self.seen.contains(&(state.table, Term::with(Head::Tuple, [state.resolve(&state.head)])))
+    fn is_answered(&self, branch: &Branch<'a>) -> bool {
+        self.seen.contains(&(branch.table, Term::with(Head::Tuple, [branch.resolve(&branch.head)])))
     }
 
-    fn branch(&mut self, state: &State<'a>, a: &Term, b: &Term) {
-        let mut state = state.clone();
-        if state.unify(a, b) {
-            self.queue.push_back((state.table, Task::Run(state)));
+    fn fork(&mut self, branch: &Branch<'a>, a: &Term, b: &Term) {
+        let mut branch = branch.clone();
+        if branch.unify(a, b) {
+            self.queue.push_back((branch.table, Task::Run(branch)));
         }
     }
 
     /// Takes a branch as far as its next choice. The choice does not depend on the order of the conjuncts,
     /// except between calls that look equally promising.
-    fn run(&mut self, mut state: State<'a>) -> Result<()> {
-        if !state.propagate(&mut self.quantifiers, self.budget)? {
+    fn run(&mut self, mut branch: Branch<'a>) -> Result<()> {
+        if !branch.propagate(&mut self.quantifiers, self.budget)? {
             return Ok(());
         }
         let is_call = |goal: &Term| {
-            matches!(goal.head(), Head::Name(_))
-                || *goal.head() == Head::Tuple && goal.args()[1].as_work().is_none()
+            as_call(goal).is_some() || *goal.head() == Head::Tuple && goal.args()[1].as_work().is_none()
         };
         let calls: Vec<usize> =
-            (0..state.waiting.len()).filter(|&index| is_call(&state.waiting[index])).collect();
+            (0..branch.waiting.len()).filter(|&index| is_call(&branch.waiting[index])).collect();
         let call = calls
             .into_iter()
             .rev()
-            .map(|index| (self.promise(&state.waiting[index]), index))
+            .map(|index| (self.promise(&branch.waiting[index]), index))
             .max_by_key(|entry| entry.0);
-        let membership = state.waiting.iter().position(
+        let membership = branch.waiting.iter().position(
             |goal| matches!(as_literal(goal), Some((Op::In | Op::Suffix, true, _, list)) if is_list(list)),
         );
-        let binding = state.disjunctions.iter().position(|disjunction| disjunction.can_bind);
-        let range = finite_range(&state);
+        let binding = branch.disjunctions.iter().position(|disjunction| disjunction.can_bind);
+        let range = finite_range(&branch);
         let is_small = |range: &(Term, Number, Number)| matches!(range, (_, Number::Small(low), Number::Small(high)) if high.saturating_sub(*low) < SMALL_RANGE);
         match (call, membership, binding, range) {
-            (Some(((true, _, true, _), index)), ..) => self.call(state, index)?,
-            (_, Some(index), ..) => self.split_membership(state, index)?,
-            (_, _, Some(index), _) => self.split_disjunction(state, index)?,
+            (Some(((true, _, true, _), index)), ..) => self.call(branch, index)?,
+            (_, Some(index), ..) => self.split_membership(branch, index)?,
+            (_, _, Some(index), _) => self.split_disjunction(branch, index)?,
             (Some(((is_ground, ..), index)), _, _, range)
                 if is_ground || !range.as_ref().is_some_and(is_small) =>
             {
-                self.call(state, index)?
+                self.call(branch, index)?
             }
             (.., Some((unknown, next, last))) => self
                 .queue
-                .push_back((state.table, Task::Count { state, unknown, next, step: 1, last: Some(last) })),
-            _ if !state.disjunctions.is_empty() => self.split_disjunction(state, 0)?,
-            _ => self.finish(state)?,
+                .push_back((branch.table, Task::Count { branch, unknown, next, step: 1, last: Some(last) })),
+            _ if !branch.disjunctions.is_empty() => self.split_disjunction(branch, 0)?,
+            _ => self.finish(branch)?,
         }
         Ok(())
     }
 
     /// Higher is better: no unknowns; some argument known; sure to end; few unknowns.
     fn promise(&mut self, call: &Term) -> (bool, bool, bool, isize) {
-        let known = call
-            .args()
-            .iter()
-            .skip(usize::from(*call.head() == Head::Tuple))
-            .filter(|argument| is_known(argument))
-            .count();
-        let is_recursive = if let Head::Name(name) = call.head() { self.is_recursive(*name) } else { false };
+        let (arguments, is_recursive) = match as_call(call) {
+            Some((predicate, arguments)) => (arguments, self.is_recursive(predicate)),
+            None => (call.args(), false),
+        };
+        let operands = arguments.iter().skip(usize::from(*call.head() == Head::Tuple));
+        let known = operands.filter(|argument| is_known(argument)).count();
         (
             is_known(call),
             known > 0 || is_known(call),
             !is_recursive,
-            known as isize - call.args().len() as isize,
+            known as isize - arguments.len() as isize,
         )
     }
 
-    /// Whether a call of `name` can lead to a cycle of calls.
-    fn is_recursive(&mut self, name: Sym) -> bool {
-        if let Some(&known) = self.recursive.get(&name) {
+    /// Whether a call of `predicate` can lead to a cycle of calls.
+    fn is_recursive(&mut self, predicate: Predicate) -> bool {
+        if let Some(&known) = self.recursive.get(&predicate) {
             return known;
         }
-        self.recursive.insert(name, true);
-        let callees = self.program.clause(name).map_or(&[][..], |clause| &clause.calls);
-        let is_recursive = crate::source::deep(|| callees.iter().any(|call| self.is_recursive(call.0)));
-        self.recursive.insert(name, is_recursive);
+        self.recursive.insert(predicate, true);
+        let callees = self.program.clause(predicate).map_or(&[][..], |clause| &clause.calls);
+        let is_recursive =
+            crate::source::deep(|| callees.iter().any(|call| self.is_recursive(call.predicate)));
+        self.recursive.insert(predicate, is_recursive);
         is_recursive
     }
 
-    fn call(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
-        let call = state.waiting.remove(index);
+    fn call(&mut self, mut branch: Branch<'a>, index: usize) -> Result<()> {
+        let call = branch.waiting.remove(index);
         let (key, unknowns) = canonical(&call);
         self.budget.spend(24 + unknowns.len())?;
         let table = match self.by_call.get(&key) {
@@ -306,12 +303,13 @@ impl<'a> Search<'a> {
                 let table = self.open_table(
                     &key,
                     unknowns.len(),
-                    if let Head::Name(name) = key.head() { self.program.clause(*name) } else { None },
+                    as_call(&key).and_then(|(predicate, _)| self.program.clause(predicate)),
                 );
                 *self.by_call.entry(key).or_insert(table)
             }
         };
-        let (owner, consumer) = (state.table, self.consumers.len());
+        let owner = branch.table;
+        let consumer = self.consumers.len();
         self.queue.extend(
             self.tables[table].answers.iter().map(|&answer| (owner, Task::Resume { consumer, answer })),
         );
@@ -319,23 +317,23 @@ impl<'a> Search<'a> {
             self.tables[table].consumers.push(consumer);
             self.tables[owner].callees.push(table);
         }
-        self.consumers.push((state, call));
+        self.consumers.push((branch, call));
         Ok(())
     }
 
-    fn split_disjunction(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
-        let disjunction: &'a Formula = state.disjunctions.remove(index);
+    fn split_disjunction(&mut self, mut branch: Branch<'a>, index: usize) -> Result<()> {
+        let disjunction: &'a Formula = branch.disjunctions.remove(index);
         self.budget.spend(disjunction.parts.len() / 4)?;
-        for part in disjunction.parts.iter().filter(|part| !state.rules_out(part)) {
-            let mut branch = state.clone();
-            branch.agenda.push(part);
-            self.queue.push_back((state.table, Task::Run(branch)));
+        for part in disjunction.parts.iter().filter(|part| !branch.rules_out(part)) {
+            let mut case = branch.clone();
+            case.agenda.push(part);
+            self.queue.push_back((branch.table, Task::Run(case)));
         }
         Ok(())
     }
 
-    fn split_membership(&mut self, mut state: State<'a>, index: usize) -> Result<()> {
-        let goal = state.waiting.remove(index);
+    fn split_membership(&mut self, mut branch: Branch<'a>, index: usize) -> Result<()> {
+        let goal = branch.waiting.remove(index);
         let Some((relation, _, element, list)) = as_literal(&goal) else { return Ok(()) };
         if let Some((first, _)) = as_cons(element)
             && relation == Op::In
@@ -347,60 +345,64 @@ impl<'a> Search<'a> {
             let rows = self.rows.entry(list.clone()).or_insert_with(|| by_first_element(list));
             let fitting = rows.get(first).cloned().unwrap_or_default();
             self.budget.spend(fitting.len())?;
-            fitting.iter().for_each(|row| self.branch(&state, element, row));
+            fitting.iter().for_each(|row| self.fork(&branch, element, row));
             return Ok(());
         }
         self.budget.spend(list.size() / 8)?;
         members(relation, list)
             .filter(|member| may_unify(element, member))
-            .for_each(|member| self.branch(&state, element, member));
+            .for_each(|member| self.fork(&branch, element, member));
         if !is_known(list)
-            && let Some((_, open_end)) = members(Op::Suffix, list).last().and_then(as_cons)
+            && let Some(open_end) = members(Op::Suffix, list).last().filter(|end| end.as_work().is_some())
         {
-            state.waiting.push(literal(relation, true, element.clone(), open_end.clone()));
-            self.queue.push_back((state.table, Task::Run(state)));
+            branch.waiting.push(literal(relation, true, element.clone(), open_end.clone()));
+            self.queue.push_back((branch.table, Task::Run(branch)));
         }
         Ok(())
     }
 
-    fn finish(&mut self, state: State<'a>) -> Result<()> {
-        let head = state.resolve(&state.head);
+    fn finish(&mut self, branch: Branch<'a>) -> Result<()> {
+        let head = branch.resolve(&branch.head);
         // A variable that need only be a list, and that nothing else mentions, can be `nil`.
         let is_needed = |goal: &&Term| {
             !matches!(goal.head(), Head::Label(_))
-                || state
+                || branch
                     .waiting
                     .iter()
                     .chain([&head])
-                    .any(|other| other != *goal && state.occurs(&goal.args()[0], other))
+                    .any(|other| other != *goal && branch.occurs(&goal.args()[0], other))
         };
-        let waiting: Vec<Term> = state.waiting.iter().filter(is_needed).cloned().collect();
+        let waiting: Vec<Term> = branch.waiting.iter().filter(is_needed).cloned().collect();
         let is_settled = is_known(&head) && waiting.is_empty();
-        if !is_settled && (state.table == QUERY || is_known(&head)) {
+        if !is_settled && (branch.table == QUERY || is_known(&head)) {
             self.is_endless |=
-                state.table == QUERY && waiting.iter().all(|goal| matches!(goal.head(), Head::Label(_)));
+                branch.table == QUERY && waiting.iter().all(|goal| matches!(goal.head(), Head::Label(_)));
             let is_list_test = |goal: &&Term| !matches!(goal.head(), Head::Label(_));
             let unknown = waiting.iter().filter(is_list_test).chain([&head]).find_map(blocking);
-            unknown.into_iter().for_each(|unknown| self.enumerate(&state, unknown));
-            return Ok(());
+            return unknown.map_or(Ok(()), |unknown| self.enumerate(&branch, unknown));
+        }
+        if let (QUERY, Some(signature)) = (branch.table, &self.signature) {
+            self.budget.spend(head.size() / 8)?;
+            self.is_endless |= signature.is_generic(&head);
         }
         let (statement, unknowns) = canonical(&Term::with(Head::Tuple, std::iter::once(head).chain(waiting)));
         self.budget.check_size(statement.size())?;
-        if !self.seen.insert((state.table, statement.clone())) {
+        if !self.seen.insert((branch.table, statement.clone())) {
             return Ok(());
         }
         self.budget.spend(32 + 8 * unknowns.len())?;
-        let witnesses = (0..state.clause.variables.len()).map(|slot| state.variable(slot)).collect();
-        let used = state
+        let witnesses = (0..branch.clause.variables.len()).map(|slot| branch.variable(slot)).collect();
+        let used = branch
             .used
             .iter()
-            .map(|used| Used {
+            .map(|used| UsedAnswer {
                 answer: used.answer,
-                values: used.values.iter().map(|value| state.resolve(value)).collect(),
+                values: used.values.iter().map(|value| branch.resolve(value)).collect(),
             })
             .collect();
-        let (answer, table) = (self.answers.len(), &mut self.tables[state.table]);
-        self.answers.push(Answer { statement, unknowns, clause: state.clause, witnesses, used });
+        let answer = self.answers.len();
+        let table = &mut self.tables[branch.table];
+        self.answers.push(Answer { statement, unknowns, clause: branch.clause, witnesses, used });
         table.answers.push(answer);
         self.queue.extend(
             table
@@ -412,34 +414,45 @@ impl<'a> Search<'a> {
     }
 
     /// The last resort: tries every value of the kinds that the waiting tests leave possible.
-    fn enumerate(&mut self, state: &State<'a>, unknown: Term) {
-        if self.is_answered(state) {
-            return;
+    fn enumerate(&mut self, branch: &Branch<'a>, unknown: Term) -> Result<()> {
+        if self.is_answered(branch) || branch.is_contradictory() {
+            return Ok(());
         }
-        let kinds = Possible::of(state, &unknown);
-        if kinds.integers {
-            let runs = match (kinds.low, kinds.high) {
+        let domain = Domain::of(branch, &unknown);
+        if domain.integers {
+            let runs = match (domain.low, domain.high) {
                 (Some(low), last) => vec![(low, 1, last)],
                 (None, Some(high)) => vec![(high, -1, None)],
                 (None, None) => vec![(Number::Small(0), 1, None), (Number::Small(-1), -1, None)],
             };
             let count = |(next, step, last)| {
                 (
-                    state.table,
-                    Task::Count { state: state.clone(), unknown: unknown.clone(), next, step, last },
+                    branch.table,
+                    Task::Count { branch: branch.clone(), unknown: unknown.clone(), next, step, last },
                 )
             };
             self.queue.extend(runs.into_iter().map(count));
         }
-        if kinds.lists {
-            self.branch(state, &unknown, &nil());
-            let mut longer = state.clone();
+        if domain.lists {
+            self.fork(branch, &unknown, &nil());
+            let mut longer = branch.clone();
             longer.split(&unknown);
-            self.queue.push_back((state.table, Task::Run(longer)));
+            self.queue.push_back((branch.table, Task::Run(longer)));
         }
-        for constant in self.constants.clone().iter().filter(|_| kinds.constants) {
-            self.branch(state, &unknown, constant);
+        if domain.symbolic {
+            let signature = match &mut self.signature {
+                Some(signature) => signature,
+                absent => absent.insert(Signature::of(&self.clauses, self.budget)?),
+            };
+            self.budget.spend(branch.waiting.iter().map(Term::size).sum::<usize>() / 8)?;
+            for (name, arity) in signature.candidates(branch.waiting.iter()) {
+                let mut branch = branch.clone();
+                let term = Term::new(Head::Name(name), branch.fresh_unknowns(arity));
+                branch.bind(&unknown, term);
+                self.queue.push_back((branch.table, Task::Run(branch)));
+            }
         }
+        Ok(())
     }
 }
 

@@ -1,10 +1,13 @@
 //! The search against a naive least fixed point, and the checker against corrupted derivations.
 
-use super::checker::{Checker, Rule, Side};
 use super::compile::{Meaning, definition};
+use super::query::Derivations;
 use super::{Ending, Program, Query};
+use crate::kernel::sigma::checker::{Checker, NatRule, Side};
+use crate::kernel::sigma::claim::Claim;
 use crate::source::{Budget, Limits, Source};
 use crate::term::expr::Expr;
+use crate::term::quote::quote;
 use crate::term::{Sym, Term};
 use fastrand::Rng;
 use std::collections::BTreeSet;
@@ -38,8 +41,10 @@ type Generated = (String, Box<dyn Fn(&Facts, &mut Vec<usize>) -> bool>);
 
 fn generate(random: &mut Rng, variables: usize, depth: usize) -> Generated {
     let name = |number: usize| ["x", "y"].get(number).map_or(format!("v{number}"), |name| name.to_string());
-    let (a, b, all) = (random.usize(0..variables), random.usize(0..variables), DOMAIN.join(", "));
-    let (x, y, pick) = (name(a), name(b), random.usize(0..DOMAIN.len()));
+    let [a, b] = [(); 2].map(|()| random.usize(0..variables));
+    let all = DOMAIN.join(", ");
+    let [x, y] = [a, b].map(name);
+    let pick = random.usize(0..DOMAIN.len());
     match random.usize(if depth == 0 { 0..8 } else { 3..16 }) {
         0 => (format!("{x} != {y}"), Box::new(move |_, v| v[a] != v[b])),
         1 => (format!("{x} < {y}"), Box::new(move |_, v| (v[a], v[b]) == (0, 1))),
@@ -52,8 +57,8 @@ fn generate(random: &mut Rng, variables: usize, depth: usize) -> Generated {
             Box::new(move |facts, v| facts.contains(&(pick % PREDICATES, v[a], v[b]))),
         ),
         kind @ 8..13 => {
-            let ((left, first), (right, second)) =
-                (generate(random, variables, depth - 1), generate(random, variables, depth - 1));
+            let (left, first) = generate(random, variables, depth - 1);
+            let (right, second) = generate(random, variables, depth - 1);
             match kind < 10 {
                 true => (
                     format!("({left} && {right})"),
@@ -66,7 +71,8 @@ fn generate(random: &mut Rng, variables: usize, depth: usize) -> Generated {
             }
         }
         kind => {
-            let ((body, holds), own) = (generate(random, variables + 1, depth - 1), name(variables));
+            let (body, holds) = generate(random, variables + 1, depth - 1);
+            let own = name(variables);
             let text = match kind {
                 13 => format!("(exists {own} . {body} && {own} in [{all}])"),
                 14 => format!("(exists {own} in {x} . {body})"),
@@ -90,12 +96,14 @@ fn generate(random: &mut Rng, variables: usize, depth: usize) -> Generated {
 
 #[test]
 fn answers_are_the_least_fixed_point() {
-    let (budget, all, mut total) =
-        (Budget::new(Limits { steps: None, ..Limits::default() }), DOMAIN.join(", "), 0);
+    let budget = Budget::new(Limits { steps: None, ..Limits::default() });
+    let all = DOMAIN.join(", ");
+    let mut total = 0;
     for seed in 0..400 {
         let mut random = Rng::with_seed(seed);
         let bodies: Vec<Generated> = (0..PREDICATES).map(|_| generate(&mut random, 2, 3)).collect();
-        let (mut facts, size) = (Facts::new(), DOMAIN.len());
+        let mut facts = Facts::new();
+        let size = DOMAIN.len();
         let every = || {
             (0..PREDICATES * size * size)
                 .map(|number| (number / size / size, number / size % size, number % size))
@@ -142,12 +150,11 @@ fn corrupted_derivations_are_refused() {
         "Rises",
         "forall s suffix x . (s = nil || exists n . n = head(s) + 1 && n in y && [n] != s)",
     )]);
-    let (budget, query) = (Budget::new(Limits::default()), |text: &str| {
-        Query::new(&expr(text), &|_| Meaning::Constant).unwrap()
-    });
+    let budget = Budget::new(Limits::default());
+    let query = |text: &str| Query::new(&expr(text), &|_| Meaning::Constant).unwrap();
     let [right, wrong] = [3, 4].map(|last| query(&format!("Rises([1, 2], [2, {}{last}])", "9, ".repeat(40))));
-    let found = || right.find(&program, None, 1, &budget).unwrap();
-    let passes = |query: &Query, found: &super::query::Found| {
+    let found = || Derivations::find(right.clause(), &program, None, 1, &budget).unwrap();
+    let passes = |query: &Query, found: &Derivations| {
         Checker::new(&program, &found.steps, &budget)
             .check(query.clause(), &[], found.roots[0].1, &mut |_, _| {})
             .is_ok()
@@ -156,11 +163,11 @@ fn corrupted_derivations_are_refused() {
     for index in 0..found().steps.len() {
         let mut changed = found();
         changed.steps[index].rule = match changed.steps[index].rule {
-            Rule::Connective(chosen) => Rule::Connective(chosen ^ 1),
-            Rule::Witness(_) => Rule::Witness(Term::from(7)),
-            Rule::Element(index) => Rule::Element(index + 1),
-            Rule::Base => Rule::List(Side::First),
-            _ => Rule::Base,
+            NatRule::Connective(chosen) => NatRule::Connective(chosen ^ 1),
+            NatRule::Witness(_) => NatRule::Witness(Term::from(7)),
+            NatRule::Element(index) => NatRule::Element(index + 1),
+            NatRule::Base => NatRule::List(Side::First),
+            _ => NatRule::Base,
         };
         assert!(!passes(&right, &changed), "another rule at step {index}");
         let mut circular = found();
@@ -170,5 +177,24 @@ fn corrupted_derivations_are_refused() {
             circular.steps[index].premises.pop();
             assert!(!passes(&right, &circular), "a premise dropped at step {index}");
         }
+    }
+}
+
+#[test]
+fn a_derivation_settles_only_its_own_claim() {
+    let program = program(&[("Below", "x < y")]);
+    let budget = Budget::new(Limits::default());
+    let claim =
+        |text, truth| Claim::new(&program, &quote(&expr(text), &|_| false).unwrap(), truth, &budget).unwrap();
+    for (text, truth, other) in [("Below(1, 2)", true, "Below(2, 1)"), ("1 < 0", false, "k < 0")] {
+        let right = claim(text, truth);
+        let found = Derivations::find(right.clause(), &program, None, 1, &budget).unwrap();
+        let verdict = |claim: &Claim<'_>| {
+            claim.settle(&found.steps, found.roots[0].1, &budget).ok().map(|settled| settled.truth())
+        };
+        assert_eq!(verdict(&right), Some(truth));
+        assert_eq!(verdict(&claim(text, !truth)), None);
+        assert_eq!(verdict(&claim(other, truth)), None);
+        assert!(right.settle(&[], 0, &budget).is_err());
     }
 }

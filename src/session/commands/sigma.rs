@@ -45,13 +45,29 @@ fn def(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         |name| if context.state().variables.contains(&name) { Meaning::Variable } else { Meaning::Constant };
     let definition =
         compile::definition(Sym::new(pairs[0].as_str()), &parameters, &body, arguments.trim(), &meaning)?;
-    context.state_mut().world.sigma.define(definition)
+    let name = definition.name;
+    let place = arguments.of(pairs[0].as_str());
+    let replaces = context.state().world.sigma.get(name).is_some();
+    // One proof must not rest on two meanings of a predicate.
+    if replaces && context.session.has_open_goal() {
+        return Err(place
+            .error(format!("`{name}` cannot be redefined during a proof"))
+            .note("finish the proof with `qed`, or drop it with `abort`"));
+    }
+    context.state_mut().world.sigma.define(definition)?;
+    context.reply.warnings.extend(replaces.then(|| {
+        place
+            .error(format!("this replaces the earlier definition of `{name}`"))
+            .note("`undo` brings it back; to add a case to a predicate, join the cases with `||`")
+    }));
+    Ok(())
 }
 
 impl Context<'_> {
     /// In a query, a `let` that holds a number or a sequence stands for its value.
     fn compile_query(&self, text: &Span) -> Result<(Query, Option<usize>)> {
-        let (mut pairs, state) = (parsed(Rule::query, text)?, self.state());
+        let mut pairs = parsed(Rule::query, text)?;
+        let state = self.state();
         let limit = pairs.get(1).map(|count| whole_number(&text.of(count.as_str()))).transpose()?;
         let meaning = |name| match state
             .values
@@ -76,7 +92,8 @@ impl Context<'_> {
 }
 
 fn query(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let ((query, limit), world) = (context.compile_query(arguments)?, &context.state().world);
+    let (query, limit) = context.compile_query(arguments)?;
+    let world = &context.state().world;
     let (answers, ending) = query.answers(&world.sigma, limit, world.settings.rows, &context.budget)?;
     for answer in &answers {
         let values =

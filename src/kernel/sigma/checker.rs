@@ -1,28 +1,28 @@
 //! The checker for derivations in NAT(S).
 //!
-//! Trusted: this file, the compilation of formulas to negation normal form, and integer arithmetic.
+//! Trusted: this folder, the compilation of definitions to negation normal form, and integer arithmetic.
 //! Each rule is read backwards: given a conclusion, [`Calculus::premises`] says what must be derived
 //! for it. A derivation names only rules and earlier steps, so it cannot assert anything.
 
-use super::formula::{Clause, Formula, Kind, Program, as_cons, as_literal, is_list, literal, nil};
+use super::formula::{Clause, Formula, Kind, as_call, as_literal, literal};
+use super::program::Program;
+use super::value::{as_cons, base_truth, function, is_constructor, is_list, nil};
 use crate::source::{Budget, Error, Result};
-use crate::term::number::Number;
 use crate::term::position::Path;
 use crate::term::{Head, Op, Term};
-use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
 /// Where a rule offers a choice: the first element of the list, or the rest of it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Side {
+pub(crate) enum Side {
     First,
     Rest,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Rule {
+pub(crate) enum NatRule {
     /// Groups 1 to 3, 7, and their additions 8 to 11 for what is not a list.
     List(Side),
     /// Group 2 over and over, up to the element at this index. It keeps a long list from costing a step for each.
@@ -39,108 +39,73 @@ pub(super) enum Rule {
     Definition,
 }
 
-pub(super) struct Step {
-    pub rule: Rule,
+pub(crate) struct DerivationStep {
+    pub rule: NatRule,
     /// Earlier steps.
     pub premises: SmallVec<[u32; 2]>,
 }
 
 /// A closed formula.
 #[derive(Clone)]
-pub(super) enum Goal<'a> {
-    /// A literal, or a defined predicate applied to terms.
+pub(crate) enum Judgement<'a> {
+    /// A literal, or a defined predicate applied to terms, perhaps negated.
     Atom(Term),
     /// A bounded quantifier has the list that it is now over.
     Compound { clause: &'a Clause, formula: &'a Formula, values: Rc<[Term]>, list: Option<Term> },
 }
 
-impl<'a> Goal<'a> {
-    fn new(clause: &'a Clause, formula: &'a Formula, values: Rc<[Term]>) -> Goal<'a> {
+impl<'a> Judgement<'a> {
+    fn new(clause: &'a Clause, formula: &'a Formula, values: Rc<[Term]>) -> Judgement<'a> {
         let mut terms = formula.expressions.iter().map(|expression| expression.term(&values));
         match formula.kind {
-            Kind::Literal { relation, positive } => Goal::Atom(literal(
+            Kind::Literal { relation, positive } => Judgement::Atom(literal(
                 relation,
                 positive,
                 formula.expressions[0].term(&values),
                 formula.expressions[1].term(&values),
             )),
-            Kind::Call(name) => Goal::Atom(Term::with(Head::Name(name), terms)),
-            _ => Goal::Compound { clause, formula, list: terms.next(), values: values.clone() },
+            Kind::Call(predicate) => Judgement::Atom(predicate.applied(terms.collect())),
+            _ => Judgement::Compound { clause, formula, list: terms.next(), values: values.clone() },
         }
     }
 
     /// The body of `clause` with these values for its parameters.
-    pub fn body(clause: &'a Clause, arguments: &[Term]) -> Goal<'a> {
-        Goal::new(
+    pub fn body(clause: &'a Clause, arguments: &[Term]) -> Judgement<'a> {
+        Judgement::new(
             clause,
             &clause.body,
             arguments.iter().cloned().chain(std::iter::repeat(nil())).take(clause.variables.len()).collect(),
         )
     }
 
-    /// The terms that must be values before any rule but [`Rule::Function`] applies, in one term.
+    /// The terms that must be values before any rule but [`NatRule::Function`] applies, in one term.
     pub fn operands(&self) -> Option<Term> {
         match self {
-            Goal::Atom(atom) if atom.as_op() == Some(Op::Not) => atom.args().first().cloned(),
-            Goal::Atom(atom) => Some(atom.clone()),
-            Goal::Compound { list, .. } => list.clone().map(|list| Term::with(Head::Tuple, [list])),
+            Judgement::Atom(atom) if atom.as_op() == Some(Op::Not) => atom.args().first().cloned(),
+            Judgement::Atom(atom) => Some(atom.clone()),
+            Judgement::Compound { list, .. } => list.clone().map(|list| Term::with(Head::Tuple, [list])),
         }
     }
 
     /// Identifies the goals whose derivations may be shared.
     pub fn key(&self) -> Option<Term> {
         match self {
-            Goal::Atom(atom) => Some(atom.clone()),
-            Goal::Compound { formula, values, list, .. } => {
+            Judgement::Atom(atom) => Some(atom.clone()),
+            Judgement::Compound { formula, values, list, .. } => {
                 Some(formula.instance(list.clone()?, |slot| values[slot].clone()))
             }
         }
     }
 }
 
-/// The value of `head`, `tail` or arithmetic on values, where it has one.
-pub(super) fn function(head: &Head, args: &[Term], budget: &Budget) -> Result<Option<Term>> {
-    let integer = |term: &Term| Number::of_term(term).filter(Number::is_integer);
-    let name = if let Head::Name(name) = head { name.as_str() } else { "" };
-    Ok(match (head, name, args) {
-        (_, "head", [list]) => as_cons(list).map(|parts| parts.0.clone()),
-        (_, "tail", [list]) => as_cons(list).map(|parts| parts.1.clone()),
-        (_, "abs", [a]) => integer(a).map(|a| if a.is_negative() { a.negated() } else { a }.to_term()),
-        (Head::Op(Op::Neg), _, [a]) => integer(a).map(|a| a.negated().to_term()),
-        (_, _, [a, b]) => match (head, integer(a).zip(integer(b))) {
-            (Head::Op(op), Some((a, b))) => {
-                a.combine(*op, &b, budget)?.filter(Number::is_integer).map(|value| value.to_term())
-            }
-            (_, Some((a, b))) if matches!(name, "div" | "mod") && b != Number::Small(0) => {
-                let (quotient, remainder) = a.to_rational().numer().div_mod_floor(b.to_rational().numer());
-                Some(Number::from(if name == "div" { quotient } else { remainder }).to_term())
-            }
-            _ => None,
-        },
-        _ => None,
-    })
-}
-
-/// The truth of `=` or an order between two elements of the base model. Only integers are ordered.
-pub(super) fn base_truth(relation: Op, a: &Term, b: &Term) -> Option<bool> {
-    match relation {
-        _ if is_list(a) || is_list(b) => None,
-        Op::In | Op::Suffix => None,
-        Op::Eq => Some(a == b),
-        _ => {
-            Number::of_term(a).zip(Number::of_term(b)).map_or(Some(false), |(a, b)| relation.holds(a.cmp(&b)))
-        }
-    }
-}
-
-pub(super) struct Calculus<'a> {
+pub(crate) struct Calculus<'a> {
     pub program: &'a Program,
     pub budget: &'a Budget,
-    /// Lists that are known to be values, so that each is walked once.
+    /// Compound terms that are known to be values, so that each is walked once.
     values: FxHashSet<Term>,
 }
 
-type Premises<'a> = SmallVec<[Goal<'a>; 2]>;
+type Premises<'a> = SmallVec<[Judgement<'a>; 2]>;
 
 impl<'a> Calculus<'a> {
     pub fn new(program: &'a Program, budget: &'a Budget) -> Self {
@@ -148,29 +113,29 @@ impl<'a> Calculus<'a> {
     }
 
     pub fn is_value(&mut self, term: &Term) -> bool {
-        let (mut pending, mut lists): (SmallVec<[&Term; 4]>, SmallVec<[&Term; 4]>) =
-            (smallvec![term], SmallVec::new());
+        let mut pending: SmallVec<[&Term; 4]> = smallvec![term];
+        let mut compounds: SmallVec<[&Term; 4]> = SmallVec::new();
         while let Some(term) = pending.pop() {
             match (term.head(), as_cons(term)) {
                 (Head::Int(_) | Head::Big(_) | Head::Name(_) | Head::Nil(_), _) if term.args().is_empty() => {
                 }
-                (_, Some(_)) if self.values.contains(term) => {}
-                (_, Some((first, rest))) if is_list(rest) => {
-                    lists.push(term);
-                    pending.extend([rest, first]);
+                _ if self.values.contains(term) => {}
+                (head, parts) if parts.map_or_else(|| is_constructor(head), |(_, rest)| is_list(rest)) => {
+                    compounds.push(term);
+                    pending.extend(term.args().iter().rev());
                 }
                 _ => return false,
             }
         }
-        self.values.extend(lists.into_iter().cloned());
+        self.values.extend(compounds.into_iter().cloned());
         true
     }
 
     /// What `rule` needs in order to conclude `goal`; `None` if it cannot.
-    pub fn premises(&mut self, goal: &Goal<'a>, rule: &Rule) -> Result<Option<Premises<'a>>> {
+    pub fn premises(&mut self, goal: &Judgement<'a>, rule: &NatRule) -> Result<Option<Premises<'a>>> {
         self.budget.spend(4)?;
         let operands = goal.operands();
-        if let Rule::Function(path) = rule {
+        if let NatRule::Function(path) = rule {
             let call = operands
                 .as_ref()
                 .and_then(|all| all.at(path))
@@ -179,11 +144,11 @@ impl<'a> Calculus<'a> {
                 call.map(|call| function(call.head(), call.args(), self.budget)).transpose()?.flatten();
             return Ok(value.and_then(|value| operands?.replace(path, value)).map(|changed| {
                 match goal.clone() {
-                    Goal::Atom(atom) if atom.as_op() == Some(Op::Not) => {
-                        smallvec![Goal::Atom(Term::op(Op::Not, [changed]))]
+                    Judgement::Atom(atom) if atom.as_op() == Some(Op::Not) => {
+                        smallvec![Judgement::Atom(Term::op(Op::Not, [changed]))]
                     }
-                    Goal::Atom(_) => smallvec![Goal::Atom(changed)],
-                    Goal::Compound { clause, formula, values, .. } => smallvec![Goal::Compound {
+                    Judgement::Atom(_) => smallvec![Judgement::Atom(changed)],
+                    Judgement::Compound { clause, formula, values, .. } => smallvec![Judgement::Compound {
                         clause,
                         formula,
                         values,
@@ -192,33 +157,33 @@ impl<'a> Calculus<'a> {
                 }
             }));
         }
-        let witness = if let Rule::Witness(witness) = rule { Some(witness) } else { None };
+        let witness = if let NatRule::Witness(witness) = rule { Some(witness) } else { None };
         if !operands.iter().flat_map(Term::args).chain(witness).all(|term| self.is_value(term)) {
             return Ok(None);
         }
         Ok(match (goal, rule) {
-            (Goal::Atom(atom), Rule::Definition) => {
-                let clause =
-                    if let Head::Name(name) = atom.head() { self.program.clause(*name) } else { None };
-                clause
-                    .filter(|clause| clause.arity == atom.args().len())
-                    .map(|clause| smallvec![Goal::body(clause, atom.args())])
+            (Judgement::Atom(atom), NatRule::Definition) => {
+                as_call(atom).and_then(|(predicate, arguments)| {
+                    let clause =
+                        self.program.clause(predicate).filter(|clause| clause.arity == arguments.len())?;
+                    Some(smallvec![Judgement::body(clause, arguments)])
+                })
             }
-            (Goal::Atom(atom), Rule::Base) => as_literal(atom)
+            (Judgement::Atom(atom), NatRule::Base) => as_literal(atom)
                 .filter(|&(relation, positive, a, b)| base_truth(relation, a, b) == Some(positive))
                 .map(|_| smallvec![]),
-            (Goal::Atom(atom), &Rule::Element(index)) => match as_literal(atom) {
+            (Judgement::Atom(atom), &NatRule::Element(index)) => match as_literal(atom) {
                 Some((Op::In, true, element, list)) => {
                     let mut conses = std::iter::successors(as_cons(list), |(_, rest)| as_cons(rest));
                     conses.nth(index).map(|(own, _)| {
-                        smallvec![Goal::Atom(literal(Op::Eq, true, element.clone(), own.clone()))]
+                        smallvec![Judgement::Atom(literal(Op::Eq, true, element.clone(), own.clone()))]
                     })
                 }
                 _ => None,
             },
-            (Goal::Atom(atom), Rule::List(side)) => as_literal(atom)
+            (Judgement::Atom(atom), NatRule::List(side)) => as_literal(atom)
                 .and_then(|(relation, positive, a, b)| list_literal(relation, positive, a, b, *side)),
-            (Goal::Compound { clause, formula, values, list }, _) => {
+            (Judgement::Compound { clause, formula, values, list }, _) => {
                 compound(clause, formula, values, list.as_ref(), rule)
             }
             _ => None,
@@ -227,9 +192,10 @@ impl<'a> Calculus<'a> {
 }
 
 fn list_literal<'a>(relation: Op, positive: bool, a: &Term, b: &Term, side: Side) -> Option<Premises<'a>> {
-    let atom = |relation, a: &Term, b: &Term| Goal::Atom(literal(relation, positive, a.clone(), b.clone()));
+    let atom =
+        |relation, a: &Term, b: &Term| Judgement::Atom(literal(relation, positive, a.clone(), b.clone()));
     // One of two things makes `in`, `suffix` or `!=` hold; their opposites need both.
-    let either = |first: Goal<'a>, rest: Goal<'a>, needs_both: bool| match side {
+    let either = |first: Judgement<'a>, rest: Judgement<'a>, needs_both: bool| match side {
         _ if needs_both => smallvec![first, rest],
         Side::First => smallvec![first],
         Side::Rest => smallvec![rest],
@@ -253,19 +219,19 @@ fn compound<'a>(
     formula: &'a Formula,
     values: &Rc<[Term]>,
     list: Option<&Term>,
-    rule: &Rule,
+    rule: &NatRule,
 ) -> Option<Premises<'a>> {
-    let part = |part: &'a Formula| Goal::new(clause, part, values.clone());
+    let part = |part: &'a Formula| Judgement::new(clause, part, values.clone());
     let with = |slot: usize, value: &Term| {
         let values =
             values.iter().enumerate().map(|(index, old)| if index == slot { value } else { old }.clone());
-        Goal::new(clause, &formula.parts[0], values.collect())
+        Judgement::new(clause, &formula.parts[0], values.collect())
     };
     match (&formula.kind, rule) {
-        (Kind::And, Rule::Connective(0)) => Some(formula.parts.iter().map(part).collect()),
-        (Kind::Or, Rule::Connective(chosen)) => Some(smallvec![part(formula.parts.get(*chosen)?)]),
-        (Kind::Exists(slot), Rule::Witness(witness)) => Some(smallvec![with(*slot, witness)]),
-        (&Kind::Bounded { quantifier, range, variable }, Rule::List(side)) => {
+        (Kind::And, NatRule::Connective(0)) => Some(formula.parts.iter().map(part).collect()),
+        (Kind::Or, NatRule::Connective(chosen)) => Some(smallvec![part(formula.parts.get(*chosen)?)]),
+        (Kind::Exists(slot), NatRule::Witness(witness)) => Some(smallvec![with(*slot, witness)]),
+        (&Kind::Bounded { quantifier, range, variable }, NatRule::List(side)) => {
             let list = list?;
             let element = if range == Op::In {
                 as_cons(list).map(|parts| parts.0)
@@ -273,7 +239,7 @@ fn compound<'a>(
                 is_list(list).then_some(list)
             };
             let first = element.map(|element| with(variable, element));
-            let rest = as_cons(list).map(|(_, rest)| Goal::Compound {
+            let rest = as_cons(list).map(|(_, rest)| Judgement::Compound {
                 clause,
                 formula,
                 values: values.clone(),
@@ -299,15 +265,15 @@ impl Derived {
 }
 
 /// Checks derivations that may share steps with each other.
-pub(super) struct Checker<'a> {
+pub(crate) struct Checker<'a> {
     calculus: Calculus<'a>,
-    steps: &'a [Step],
+    steps: &'a [DerivationStep],
     /// What each step that has passed concludes.
     passed: FxHashMap<u32, Term>,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(program: &'a Program, steps: &'a [Step], budget: &'a Budget) -> Self {
+    pub fn new(program: &'a Program, steps: &'a [DerivationStep], budget: &'a Budget) -> Self {
         Checker { calculus: Calculus::new(program, budget), steps, passed: FxHashMap::default() }
     }
 
@@ -318,7 +284,7 @@ impl<'a> Checker<'a> {
         clause: &'a Clause,
         arguments: &[Term],
         root: u32,
-        observe: &mut impl FnMut(u32, &Goal<'a>),
+        observe: &mut impl FnMut(u32, &Judgement<'a>),
     ) -> Result<(Self, Derived)> {
         let refusal = || Error::new("the NAT checker refuses the derivation");
         if arguments.len() != clause.arity
@@ -326,7 +292,7 @@ impl<'a> Checker<'a> {
         {
             return Err(refusal());
         }
-        let mut pending = vec![(root, Goal::body(clause, arguments))];
+        let mut pending = vec![(root, Judgement::body(clause, arguments))];
         while let Some((number, goal)) = pending.pop() {
             if let Some(key) = goal.key()
                 && self.passed.insert(number, key.clone()) == Some(key)

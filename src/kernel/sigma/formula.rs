@@ -1,33 +1,41 @@
-//! Σ-formulas in negation normal form, over numbered variables, and the programs that they make up.
-//!
-//! Values are shared terms: integers, symbolic constants, `nil`, and `cons` of a value and a list.
+//! Σ-formulas in negation normal form, over numbered variables.
 
+use super::value::{is_constructor, is_list};
 use crate::source::stack::Children;
-use crate::source::wording::{count, suggestion};
-use crate::source::{Result, Span, deep};
-use crate::term::{Head, Op, Sym, Term};
-use rustc_hash::FxHashSet;
-use std::sync::Arc;
+use crate::source::{Span, deep};
+use crate::term::{Args, Head, Op, Sym, Term};
 
-/// A list of more symbols than this is not gone through one element at a time.
-pub(super) const LONG_LIST: usize = 64;
+pub(crate) type Slot = usize;
 
-pub(super) type Slot = usize;
-
-pub(super) enum Expression {
+#[derive(Clone)]
+pub(crate) enum Expression {
     Value(Term),
     Variable(Slot),
-    /// `cons`, `head`, `tail` or arithmetic.
+    /// `cons`, `head`, `tail`, arithmetic or a constructor.
     Apply(Head, Children<Expression>),
 }
 
-pub(super) enum Kind {
+/// A defined predicate, or its negation.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Predicate {
+    pub name: Sym,
+    pub positive: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct CallSite {
+    pub predicate: Predicate,
+    pub arity: usize,
+    pub place: Option<Span>,
+}
+
+pub(crate) enum Kind {
     /// Two expressions in a relation: `=`, `in`, `suffix` or an order, or its negation.
     Literal {
         relation: Op,
         positive: bool,
     },
-    Call(Sym),
+    Call(Predicate),
     And,
     Or,
     Exists(Slot),
@@ -39,7 +47,7 @@ pub(super) enum Kind {
     },
 }
 
-pub(super) struct Formula {
+pub(crate) struct Formula {
     pub kind: Kind,
     pub expressions: Vec<Expression>,
     pub parts: Children<Formula>,
@@ -50,46 +58,34 @@ pub(super) struct Formula {
     pub can_bind: bool,
 }
 
-pub(super) struct Clause {
+pub(crate) struct Clause {
     /// The parameters come first.
     pub variables: Vec<Sym>,
     pub arity: usize,
     pub body: Formula,
-    /// Each call: the predicate, its number of arguments and its place.
-    pub calls: Vec<(Sym, usize, Span)>,
-    pub constants: Vec<Term>,
+    pub calls: Vec<CallSite>,
 }
 
-pub(crate) struct Definition {
-    pub name: Sym,
-    pub source: Span,
-    pub(super) clause: Clause,
-    /// The negation of the body, where that is a Σ-formula too. It is called as `!NAME`.
-    pub(super) negation: Option<Clause>,
-}
+impl Predicate {
+    pub fn negated(self) -> Predicate {
+        Predicate { positive: !self.positive, ..self }
+    }
 
-#[derive(Clone, Default)]
-pub(crate) struct Program {
-    definitions: imbl::OrdMap<Sym, Arc<Definition>>,
-}
-
-pub(super) fn is_list(value: &Term) -> bool {
-    matches!(value.head(), Head::Nil(_) | Head::Op(Op::Cons))
-}
-
-pub(super) fn as_cons(value: &Term) -> Option<(&Term, &Term)> {
-    if let (Head::Op(Op::Cons), [first, rest]) = (value.head(), value.args()) {
-        Some((first, rest))
-    } else {
-        None
+    pub fn applied(self, arguments: Args) -> Term {
+        let call = Term::new(Head::Name(self.name), arguments);
+        if self.positive { call } else { Term::op(Op::Not, [call]) }
     }
 }
 
-pub(super) fn nil() -> Term {
-    Term::list(std::iter::empty())
+/// The inverse of [`Predicate::applied`].
+pub(crate) fn as_call(term: &Term) -> Option<(Predicate, &[Term])> {
+    let positive = term.as_op() != Some(Op::Not);
+    let call = if positive { term } else { term.args().first()? };
+    let &Head::Name(name) = call.head() else { return None };
+    Some((Predicate { name, positive }, call.args()))
 }
 
-pub(super) fn literal(relation: Op, positive: bool, a: Term, b: Term) -> Term {
+pub(crate) fn literal(relation: Op, positive: bool, a: Term, b: Term) -> Term {
     match (relation, positive) {
         (_, true) => Term::op(relation, [a, b]),
         (Op::Eq, false) => Term::op(Op::Ne, [a, b]),
@@ -98,7 +94,7 @@ pub(super) fn literal(relation: Op, positive: bool, a: Term, b: Term) -> Term {
 }
 
 /// The inverse of [`literal`].
-pub(super) fn as_literal(term: &Term) -> Option<(Op, bool, &Term, &Term)> {
+pub(crate) fn as_literal(term: &Term) -> Option<(Op, bool, &Term, &Term)> {
     match (term.as_op()?, term.args()) {
         (Op::Not, [inner]) => {
             as_literal(inner).filter(|parts| parts.1).map(|(relation, _, a, b)| (relation, false, a, b))
@@ -110,6 +106,20 @@ pub(super) fn as_literal(term: &Term) -> Option<(Op, bool, &Term, &Term)> {
 }
 
 impl Expression {
+    /// A value built from values becomes one value here, so that nothing has to walk it again.
+    pub fn apply(head: Head, args: Vec<Expression>) -> Expression {
+        let values: Option<Args> = args
+            .iter()
+            .map(|arg| if let Expression::Value(value) = arg { Some(value.clone()) } else { None })
+            .collect();
+        match values {
+            Some(values) if is_constructor(&head) || head == Head::Op(Op::Cons) && is_list(&values[1]) => {
+                Expression::Value(Term::new(head, values))
+            }
+            _ => Expression::Apply(head, Children(args)),
+        }
+    }
+
     /// The term that this is with `values` for its variables, unevaluated.
     pub fn term(&self, values: &[Term]) -> Term {
         match self {
@@ -149,6 +159,24 @@ impl Formula {
         Formula { kind, expressions, parts: Children(parts), free, needs_search, can_bind }
     }
 
+    /// The De Morgan dual, unless that needs an unbounded `forall`. A formula and its dual are never both
+    /// derivable; where a value is undefined, neither is.
+    pub fn negated(&self) -> Option<Formula> {
+        let kind = match self.kind {
+            Kind::Literal { relation, positive } => Kind::Literal { relation, positive: !positive },
+            Kind::Call(predicate) => Kind::Call(predicate.negated()),
+            Kind::And => Kind::Or,
+            Kind::Or => Kind::And,
+            Kind::Exists(_) => return None,
+            Kind::Bounded { quantifier, range, variable } => {
+                let quantifier = if quantifier == Op::Forall { Op::Exists } else { Op::Forall };
+                Kind::Bounded { quantifier, range, variable }
+            }
+        };
+        let parts = deep(|| self.parts.iter().map(Formula::negated).collect::<Option<_>>())?;
+        Some(Formula::new(kind, self.expressions.clone(), parts))
+    }
+
     /// Stands for a bounded quantifier over `list`, with `values` for the free variables of its body.
     pub fn instance(&self, list: Term, values: impl Fn(Slot) -> Term) -> Term {
         let address = Term::from(std::ptr::from_ref(self) as i64);
@@ -180,7 +208,7 @@ impl Formula {
             Kind::Literal { relation, positive } => {
                 brief(&literal(relation, positive, terms[0].clone(), terms[1].clone()))
             }
-            Kind::Call(name) => brief(&Term::with(Head::Name(name), terms)),
+            Kind::Call(predicate) => brief(&predicate.applied(terms.into())),
             Kind::And | Kind::Or if parts.is_empty() => matches!(self.kind, Kind::And).to_string(),
             Kind::And => parts.join(" && ") + more,
             Kind::Or => parts.join(" || ") + more,
@@ -196,72 +224,5 @@ impl Formula {
                 )
             }
         }
-    }
-}
-
-impl Definition {
-    pub fn arity(&self) -> usize {
-        self.clause.arity
-    }
-}
-
-impl Program {
-    pub fn get(&self, name: Sym) -> Option<&Arc<Definition>> {
-        self.definitions.get(&name)
-    }
-
-    pub fn definitions(&self) -> impl Iterator<Item = &Arc<Definition>> {
-        self.definitions.values()
-    }
-
-    pub(super) fn clause(&self, name: Sym) -> Option<&Clause> {
-        match name.as_str().strip_prefix('!') {
-            Some(plain) => self.get(Sym::new(plain))?.negation.as_ref(),
-            None => Some(&self.get(name)?.clause),
-        }
-    }
-
-    /// Adds a definition. It may call predicates that are yet to be defined.
-    pub fn define(&mut self, definition: Definition) -> Result<()> {
-        let (name, source) = (definition.name, definition.source.clone());
-        if self.definitions.insert(name, Arc::new(definition)).is_some() {
-            return Err(source
-                .error(format!("`{name}` is defined already"))
-                .note("join the cases of a predicate with `||`"));
-        }
-        let calls = self.definitions().flat_map(|definition| {
-            definition.clause.calls.iter().filter(move |call| definition.name == name || call.0 == name)
-        });
-        calls.filter(|call| self.get(call.0).is_some()).try_for_each(|call| self.callee(call).map(drop))
-    }
-
-    fn callee(&self, (name, given, place): &(Sym, usize, Span)) -> Result<&Clause> {
-        match self.clause(*name) {
-            Some(clause) if clause.arity == *given => Ok(clause),
-            Some(clause) => Err(place
-                .error(format!("`{name}` takes {}, but is given {given}", count(clause.arity, "argument")))),
-            None => Err(place
-                .error(format!("the predicate `{name}` is not defined"))
-                .notes_from(suggestion(name.as_str(), self.definitions.keys()))),
-        }
-    }
-
-    /// `start` and the clauses that it can reach, which must all be defined.
-    pub(super) fn reachable<'a>(&'a self, start: &'a Clause) -> Result<Vec<&'a Clause>> {
-        let (mut found, mut seen, mut done) = (vec![start], FxHashSet::default(), 0);
-        while let Some(&clause) = found.get(done) {
-            for call in &clause.calls {
-                found.extend(Some(self.callee(call)?).filter(|_| seen.insert(call.0)));
-            }
-            done += 1;
-        }
-        Ok(found)
-    }
-
-    /// Refuses a program that calls a predicate which it does not define.
-    pub fn check_complete(&self) -> Result<()> {
-        self.definitions()
-            .flat_map(|definition| &definition.clause.calls)
-            .try_for_each(|call| self.callee(call).map(drop))
     }
 }

@@ -1,19 +1,19 @@
 //! One branch of the search through one clause: what its variables are, and what is still to hold.
 //!
 //! Whatever has a single outcome is done at once: equations are unified, and tests are run as soon
-//! as their arguments are known. The rest waits in [`State::waiting`] as terms:
+//! as their arguments are known. The rest waits in [`Branch::waiting`] as terms:
 //!
 //! | term | meaning |
 //! | --- | --- |
 //! | a literal | a test, or a membership that has yet to be split |
 //! | `v = f(…)` | arithmetic whose operands are not known |
 //! | `lab(list, v)` | `v` must be a list |
-//! | `P(…)` | a call |
+//! | `P(…)`, `!P(…)` | a call |
 //! | a tuple | a bounded `forall`, from [`Formula::instance`] |
 
-use super::checker::function;
 use super::evaluate::{Evaluator, literal_holds};
-use super::formula::{Clause, Expression, Formula, Kind, as_cons, as_literal, is_list, literal};
+use crate::kernel::sigma::formula::{Clause, Expression, Formula, Kind, as_literal, literal};
+use crate::kernel::sigma::value::{as_cons, function, is_constructor, is_list};
 use crate::source::{Budget, Result, deep};
 use crate::term::number::Number;
 use crate::term::unify::{Store, WorkBindings};
@@ -34,13 +34,13 @@ pub(super) fn is_known(term: &Term) -> bool {
 
 /// An answer that a branch has used, and what the answer's own unknowns are in that branch.
 #[derive(Clone)]
-pub(super) struct Used {
+pub(super) struct UsedAnswer {
     pub answer: usize,
     pub values: Args,
 }
 
 #[derive(Clone)]
-pub(super) struct State<'a> {
+pub(super) struct Branch<'a> {
     pub table: usize,
     pub clause: &'a Clause,
     /// The call that this branch is an answer to.
@@ -50,11 +50,11 @@ pub(super) struct State<'a> {
     pub agenda: Vec<&'a Formula>,
     pub disjunctions: Vec<&'a Formula>,
     pub waiting: Vec<Term>,
-    pub used: Vec<Used>,
+    pub used: Vec<UsedAnswer>,
     has_news: bool,
 }
 
-impl Store for State<'_> {
+impl Store for Branch<'_> {
     const UNKNOWNS: Contains = Contains::WORK;
 
     fn value(&self, unknown: &Term) -> Option<&Term> {
@@ -70,22 +70,21 @@ impl Store for State<'_> {
 /// Finds a bounded `forall` again from its instance.
 pub(super) type Quantifiers<'a> = rustc_hash::FxHashMap<Term, (&'a Clause, &'a Formula)>;
 
-impl<'a> State<'a> {
-    pub fn new(table: usize, clause: &'a Clause, call: &Term, unknowns: usize) -> State<'a> {
-        let (agenda, disjunctions, waiting, used) = Default::default();
-        let mut state = State {
+impl<'a> Branch<'a> {
+    pub fn new(table: usize, clause: &'a Clause, call: &Term, unknowns: usize) -> Branch<'a> {
+        let mut branch = Branch {
             table,
             clause,
             head: call.clone(),
             values: vec![None; clause.variables.len()],
-            agenda,
-            disjunctions,
-            waiting,
-            used,
+            agenda: Vec::new(),
+            disjunctions: Vec::new(),
+            waiting: Vec::new(),
+            used: Vec::new(),
             has_news: true,
         };
-        state.head = renamed(call, &state.fresh_unknowns(unknowns));
-        state
+        branch.head = renamed(call, &branch.fresh_unknowns(unknowns));
+        branch
     }
 
     pub fn fresh_unknowns(&mut self, count: usize) -> Args {
@@ -129,13 +128,14 @@ impl<'a> State<'a> {
             }
             Head::Op(Op::Cons) => is_list(&last).then(|| Term::new(head.clone(), args)),
             Head::Name(name) if matches!(name.as_str(), "head" | "tail") => {
-                let parts = if last.as_work().is_some() {
-                    self.split(&last)
+                let index = usize::from(name.as_str() == "tail");
+                if last.as_work().is_some() {
+                    Some(self.split(&last)[index].clone())
                 } else {
-                    last.args().iter().cloned().collect()
-                };
-                parts.get(usize::from(name.as_str() == "tail")).cloned()
+                    as_cons(&last).map(|_| last.args()[index].clone())
+                }
             }
+            _ if is_constructor(head) => Some(Term::new(head.clone(), args)),
             _ if args.iter().all(is_known) => function(head, &args, budget)?,
             _ => self.fresh_unknowns(1).pop().inspect(|result| {
                 self.waiting.push(Term::op(Op::Eq, [result.clone(), Term::new(head.clone(), args)]))
@@ -157,6 +157,13 @@ impl<'a> State<'a> {
             _ => false,
         };
         if let Kind::And = formula.kind { formula.parts.iter().any(differs) } else { differs(formula) }
+    }
+
+    /// Whether a test and its negation are both waiting, which no enumeration of values would ever show.
+    pub fn is_contradictory(&self) -> bool {
+        self.waiting
+            .iter()
+            .any(|goal| goal.as_op() == Some(Op::Not) && self.waiting.contains(&goal.args()[0]))
     }
 
     /// The truth of a formula that needs no search, once its variables are known.
@@ -215,7 +222,7 @@ impl<'a> State<'a> {
             Kind::Literal { relation, positive } => {
                 self.waiting.push(literal(relation, positive, operands[0].clone(), operands[1].clone()))
             }
-            Kind::Call(name) => self.waiting.push(Term::new(Head::Name(name), operands)),
+            Kind::Call(predicate) => self.waiting.push(predicate.applied(operands)),
             Kind::And | Kind::Exists(_) => self.agenda.extend(formula.parts.iter().rev()),
             Kind::Or => self.disjunctions.push(formula),
             Kind::Bounded { quantifier: Op::Exists, range, variable } => {
@@ -254,6 +261,12 @@ impl<'a> State<'a> {
             }
             (_, Some((Op::Lt | Op::Le | Op::Gt | Op::Ge, _, a, b))) if is_list(a) || is_list(b) => {
                 return Ok(false);
+            }
+            // An order looks only at the top of a constructor's term.
+            (_, Some((order @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), positive, a, b)))
+                if a.as_work().is_none() && b.as_work().is_none() =>
+            {
+                return Ok(literal_holds(order, positive, a, b));
             }
             (_, Some((Op::In, false, element, list))) if !is_known(list) && as_cons(list).is_some() => {
                 self.waiting.extend(
