@@ -200,10 +200,12 @@ impl Compiler<'_> {
     }
 
     fn name(&self, name: Sym, place: &Span) -> Result<Expression> {
+        // Variables are numbered from 1, which leaves `z0` and the like for constants such as zero.
         let looks_like_variable =
             name.as_str().trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == '\'').len()
                 == 1
-                && name.as_str() >= "u";
+                && name.as_str() >= "u"
+                && name.as_str().get(1..) != Some("0");
         let is_variable = self.is_definition && looks_like_variable || self.variables.contains(&name);
         match (self.bound(name), (self.meaning)(name)) {
             (Some(slot), _) => Ok(Expression::Variable(slot)),

@@ -149,10 +149,10 @@ fn an_exhausted_search_refutes_without_a_check() {
 fn compound_terms_are_values() {
     let mut session = session(
         "def Differs(x, y) := x != y\nexpect Differs(`f(a)`, `f(b)`) && !Differs(`f(a)`, `lab(l, f(a))`)\n\
-         def Even(n) := n = zero || exists m . (n = s(s(m)) && Even(m))",
+         def Even(n) := n = z0 || exists m . (n = s(s(m)) && Even(m))",
     );
-    assert_eq!(session.ok("query Even(s(s(zero)))\nquery Even(`s(zero)`)"), "true\nfalse\n");
-    assert_eq!(session.ok("query Even(n?) limit 2"), "n = zero\nn = s(s(zero))\n");
+    assert_eq!(session.ok("query Even(s(s(z0)))\nquery Even(`s(z0)`)"), "true\nfalse\n");
+    assert_eq!(session.ok("query Even(n?) limit 2"), "n = z0\nn = s(s(z0))\n");
     assert_eq!(session.ok("query g(x?, 1 + 1) = g([a], y?)"), "x = [a], y = 2\n");
     assert_eq!(session.ok("query head(g(a, nil)) = a || g(a) = g(a, a)"), "false\n");
     session.refuses("def Applies(p) := p(1) = 1", &["1:19", "variable"]);
