@@ -11,7 +11,7 @@ const QUERIES_PER_PROGRAM: u64 = 20;
 #[test]
 fn queries_agree_with_a_naive_least_fixed_point() {
     let [mut answered, mut denied, mut unknown] = [0; 3];
-    for seed in 0..cases(600) / QUERIES_PER_PROGRAM {
+    for seed in 0..cases(1500) / QUERIES_PER_PROGRAM {
         let mut generator = Generator::new(seed, seed % 3 == 0);
         generator.scope = vec!["x".into(), "y".into()];
         let bodies = [(); 2].map(|()| generator.formula(2));
