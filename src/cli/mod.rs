@@ -9,7 +9,8 @@ use crate::shell::printer::{Colour, Printer, StandardOutput};
 use crate::source::budget::parse_seconds;
 use crate::source::file::{self, FileKind};
 use crate::source::wording::count;
-use crate::source::{Error, ErrorKind, Result, Source};
+use crate::source::writing::write_safely;
+use crate::source::{Error, ErrorKind, Result, Source, litter};
 use crate::term::syntax::enquote;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::io::IsTerminal;
@@ -48,7 +49,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Action {
-    /// Run a .quod script (- is standard input), or a .btp, .rec, .sigma, .strat or TPTP .p file
+    /// Run a .quod script, or a .btp, .rec, .sigma, .strat or TPTP .p file (- is standard input)
     Run(run::Options),
     /// Verify .smm, .mm, .btp or .quod files
     Check {
@@ -107,16 +108,31 @@ pub fn main() -> ExitCode {
             .map(|()| Status::Well)
             .map_err(Error::from),
     };
+    litter::abandon();
     ExitCode::from(outcome.unwrap_or_else(|error| launcher.report(&error)) as u8)
 }
 
 impl Launcher {
     fn session(&self) -> Session {
         let mut session = Session::new();
-        (session.time_cap, session.jobs) = (self.time, self.jobs);
+        session.time_cap = self.time;
+        session.jobs = self.jobs;
         session.observer = Some(self.printer.watcher.clone());
         session.share_interrupt(self.printer.interrupt.clone());
         session
+    }
+
+    /// Only typed commands get one. Others can be run again, and would hide the sessions that cannot.
+    fn new_journal(&self) -> Option<Journal> {
+        if !std::io::stdin().is_terminal() {
+            return None;
+        }
+        let journal = state_folder().map(|folder| Journal::new(&folder));
+        if journal.is_none() {
+            self.printer
+                .warning(&Error::new("there is no folder for the journal").note("set `QUOD_HOME` to one"));
+        }
+        journal
     }
 
     fn report(&self, error: &Error) -> Status {
@@ -130,13 +146,14 @@ impl Launcher {
         resume: Option<Option<PathBuf>>,
         reporting: run::Reporting,
     ) -> Result<Status> {
-        let (mut session, has_prompt) = (self.session(), std::io::stdin().is_terminal());
+        let mut session = self.session();
+        let has_prompt = std::io::stdin().is_terminal();
         self.printer.catch_interrupts(has_prompt);
         self.printer.watcher.streams.store(false, std::sync::atomic::Ordering::Relaxed);
-        let folder = state_folder().unwrap_or_default();
         let journal = match resume {
-            None => Journal::new(&folder),
+            None => self.new_journal(),
             Some(chosen) => {
+                let folder = state_folder().unwrap_or_default();
                 let Resumed { journal, entries, warnings } = Journal::resume(&folder, chosen.as_deref())?;
                 let restored = count(entries.len(), "command");
                 warnings
@@ -144,10 +161,10 @@ impl Launcher {
                     .chain(&self.printer.watching(|| session.restore(entries)))
                     .for_each(|warning| self.printer.warning(warning));
                 self.printer.notice(&format!("Resumed after {restored}; `history` lists them."));
-                journal
+                Some(journal).filter(|_| has_prompt)
             }
         };
-        session.journal = Some(journal);
+        session.journal = journal;
         for path in files {
             let reply = self.printer.watching(|| session.run(&load_command(path).all()));
             self.printer.reply(&reply);
@@ -159,7 +176,7 @@ impl Launcher {
         if has_prompt {
             crate::shell::interact(session, &self.printer).map(|()| Status::Well)
         } else {
-            self.run_input(session, reporting)
+            self.run_input(session, reporting, None)
         }
     }
 
@@ -197,15 +214,15 @@ impl Launcher {
         }
         self.printer.catch_interrupts(false);
         self.printer.watching(|| {
-            let (library, budget) =
-                (check_file(self.session(), input)?.library, self.session().budget(None).uncounted());
+            let library = check_file(self.session(), input)?.library;
+            let budget = self.session().budget(None).uncounted();
             if library.database.included.contains(&file::identity(output)) {
                 return Err(Error::of_kind(
                     ErrorKind::File,
                     format!("{} is included by the input, so it cannot be the output", output.display()),
                 ));
             }
-            file::write_atomically(output, |out| match kinds[1] {
+            write_safely(output, |out| match kinds[1] {
                 FileKind::Smm => write_smm::write(&library, &library.ids().collect::<Vec<_>>(), out, &budget),
                 _ => Ok(out.write_all(&write_mm::whole(&library, &budget)?)?),
             })

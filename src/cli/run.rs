@@ -1,15 +1,15 @@
 //! `quod run`.
 
 use super::{Launcher, Status, load_command};
-use crate::session::journal::{Journal, state_folder};
 use crate::session::script::{self, Progress, Splitter};
-use crate::session::{Fingerprint, Reply, Session};
+use crate::session::{Fingerprint, Reply, Session, problem_kind};
 use crate::shell::printer::StandardOutput;
 use crate::source::file::{self, FileKind};
 use crate::source::{Error, ErrorKind, Result, Source, Span};
 use std::io::{BufRead, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
@@ -50,7 +50,8 @@ pub(super) struct Options {
 
 impl Launcher {
     pub(super) fn run(&self, options: &Options) -> Result<Status> {
-        let (path, has_prompt) = (&options.file, options.interactive || options.step);
+        let path = &options.file;
+        let has_prompt = options.interactive || options.step;
         self.printer.catch_interrupts(has_prompt);
         self.printer.watcher.streams.store(!options.reporting.json, Ordering::Relaxed);
         if path == Path::new("-") {
@@ -62,14 +63,15 @@ impl Launcher {
             }
             let mut session = self.session();
             self.preload(&mut session, &options.load)?;
-            return self.run_input(session, options.reporting);
+            return self.run_input(session, options.reporting, options.strategy.as_deref());
         }
         if has_prompt {
             return self.run_at_prompt(options);
         }
         let mut written = Default::default();
         loop {
-            let (mut session, before) = (self.session(), Fingerprint::of(path));
+            let before = Fingerprint::of(path);
+            let mut session = self.session();
             session.written = written;
             let outcome = self.run_file(&mut session, options);
             if !options.watch {
@@ -107,9 +109,10 @@ impl Launcher {
     }
 
     fn run_at_prompt(&self, options: &Options) -> Result<Status> {
-        let (mut session, text) = (self.session(), file::read(&options.file)?.all());
+        let mut session = self.session();
+        let text = file::read(&options.file)?.all();
         script::check_format(&text)?;
-        session.journal = Some(Journal::new(&state_folder().unwrap_or_default()));
+        session.journal = self.new_journal();
         self.preload(&mut session, &options.load)?;
         session.queue = script::queue(&text);
         if options.step {
@@ -122,12 +125,14 @@ impl Launcher {
     }
 
     fn run_file(&self, session: &mut Session, options: &Options) -> Result<Status> {
-        let (path, reporting) = (&options.file, options.reporting);
+        let Options { file: path, reporting, .. } = options;
+        let reporting = *reporting;
         self.preload(session, &options.load)?;
-        let (mut reply, mut held) = (Reply::default(), Vec::new());
+        let mut reply;
         match FileKind::of(path)? {
             FileKind::Script => {
-                let (text, mut status) = (file::read(path)?.all(), Status::Well);
+                let text = file::read(path)?.all();
+                let mut status = Status::Well;
                 script::check_format(&text)?;
                 session.running.push(file::identity(path));
                 let _ = script::commands(&text)
@@ -135,20 +140,11 @@ impl Launcher {
                 return Ok(status);
             }
             kind @ (FileKind::Rec | FileKind::Tptp) => {
-                let out: &mut dyn std::io::Write =
-                    if reporting.json { &mut held } else { &mut StandardOutput };
-                let is_rec = kind == FileKind::Rec;
-                reply.error = self
-                    .printer
-                    .watching(|| {
-                        if is_rec {
-                            session.run_rec(path, out)
-                        } else {
-                            session.run_tptp(path, options.strategy.as_deref(), out)
-                        }
-                    })
-                    .err();
-                reply.output = String::from_utf8_lossy(&held).into();
+                let strategy = options.strategy.as_deref();
+                reply = file::read(path).map_or_else(
+                    |error| Reply { error: Some(error), ..Reply::default() },
+                    |source| self.solve(session, kind, &source, strategy, reporting),
+                );
             }
             kind => {
                 let summary;
@@ -169,12 +165,41 @@ impl Launcher {
         Ok(reply.error.as_ref().map_or(Status::Well, Status::of))
     }
 
-    /// Runs commands as they arrive, so that another program can drive the session.
-    pub(super) fn run_input(&self, mut session: Session, reporting: Reporting) -> Result<Status> {
+    /// Runs a REC or TPTP problem. Its output is in the reply only if it is to be JSON.
+    fn solve(
+        &self,
+        session: &mut Session,
+        kind: FileKind,
+        source: &Arc<Source>,
+        strategy: Option<&str>,
+        reporting: Reporting,
+    ) -> Reply {
+        let mut reply = Reply::default();
+        let mut held = Vec::new();
+        let out: &mut dyn std::io::Write = if reporting.json { &mut held } else { &mut StandardOutput };
+        let outcome = self.printer.watching(|| match kind {
+            FileKind::Rec => session.run_rec(source, out),
+            _ => session.run_tptp(source, strategy, out, &mut reply.warnings),
+        });
+        Reply { error: outcome.err(), output: String::from_utf8_lossy(&held).into(), ..reply }
+    }
+
+    /// Runs commands as they arrive, so that another program can drive the session. If the input starts
+    /// as a problem does, it is read whole and run as one.
+    pub(super) fn run_input(
+        &self,
+        mut session: Session,
+        reporting: Reporting,
+        strategy: Option<&str>,
+    ) -> Result<Status> {
         self.printer.watcher.streams.store(!reporting.json, Ordering::Relaxed);
-        let (mut splitter, mut pending, mut first_line, mut status) =
-            (Splitter::default(), String::new(), 1, Status::Well);
-        for (number, line) in (1..).zip(input_lines()?.map(|line| line.map(Some)).chain([Ok(None)])) {
+        let mut splitter = Splitter::default();
+        let mut pending = String::new();
+        let mut first_line = 1;
+        let mut status = Status::Well;
+        let mut has_started = false;
+        let mut lines = (1..).zip(input_lines()?.map(|line| line.map(Some)).chain([Ok(None)]));
+        while let Some((number, line)) = lines.next() {
             let line = line?;
             if let (1, Some(line)) = (number, &line) {
                 script::check_format(&Source::new("<stdin>", line).all())?;
@@ -183,6 +208,20 @@ impl Launcher {
             if progress == Progress::Nothing {
                 first_line = number + 1;
                 continue;
+            }
+            if !std::mem::replace(&mut has_started, true)
+                && let Some(kind) = line.as_deref().and_then(problem_kind)
+            {
+                let text = joined([Ok(line)].into_iter().chain(lines.map(|entry| entry.1)))?;
+                let reply = self.solve(
+                    &mut session,
+                    kind,
+                    &Source::excerpt("<stdin>", text, number),
+                    strategy,
+                    reporting,
+                );
+                self.show(&session, &load_command(Path::new("-")).text, &reply, reporting);
+                return Ok(reply.error.as_ref().map_or(Status::Well, Status::of));
             }
             pending.extend(line.map(|line| line + "\n"));
             if progress == Progress::Finished && !pending.is_empty() {
@@ -241,6 +280,17 @@ impl Launcher {
         ));
         self.printer.diagnostics(reply);
     }
+}
+
+fn joined(lines: impl Iterator<Item = Result<Option<String>>>) -> Result<String> {
+    let mut text = String::new();
+    for line in lines {
+        text.extend(line?.map(|line| line + "\n"));
+        if text.len() as u64 > file::LARGEST_FILE {
+            return Err(Error::limit("standard input is larger than the limit of 1 gibibyte"));
+        }
+    }
+    Ok(text)
 }
 
 /// The lines of standard input, decoded as those of a file are.

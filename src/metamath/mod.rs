@@ -11,6 +11,7 @@ mod library;
 mod read_mm;
 mod read_smm;
 mod reading;
+pub(crate) mod replace;
 mod scanner;
 pub(crate) mod schema;
 pub(crate) mod strings;

@@ -3,10 +3,12 @@
 //! A journal is JSON lines after a header. Every shell has a file of its own and holds a lock on it,
 //! so a journal that can be locked belongs to a shell that is gone.
 
+use super::fingerprint::Fingerprint;
 use crate::source::file::io_error;
+use crate::source::writing::open_for_writing;
 use crate::source::{Error, ErrorKind, Result};
 use serde_json::{Value, json};
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -17,7 +19,7 @@ const JOURNALS_KEPT: usize = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Entry {
-    Do { typed: String, replay: Option<String> },
+    Do { typed: String, replay: Option<String>, rerun: Option<String>, files: Vec<Fingerprint> },
     Undo(usize),
     Redo(usize),
 }
@@ -25,20 +27,28 @@ pub(crate) enum Entry {
 impl Entry {
     fn to_json(&self) -> Value {
         match self {
-            Entry::Do { typed, replay: None } => json!({ "do": typed }),
-            Entry::Do { typed, replay } => json!({ "do": typed, "replay": replay }),
+            Entry::Do { typed, replay, rerun, files } => {
+                let mut line = json!({ "do": typed });
+                if let Some(replay) = replay {
+                    line["replay"] = json!(replay);
+                }
+                if let Some(rerun) = rerun {
+                    line["rerun"] = json!(rerun);
+                    line["files"] = files.iter().map(Fingerprint::to_json).collect();
+                }
+                line
+            }
             Entry::Undo(steps) => json!({ "undo": steps }),
             Entry::Redo(steps) => json!({ "redo": steps }),
         }
     }
 
     fn of_json(line: &Value) -> Option<Entry> {
-        let (text, number) = (
-            |key| line[key].as_str().map(String::from),
-            |key| line[key].as_u64().map(|steps| steps as usize),
-        );
+        let text = |key| line[key].as_str().map(String::from);
+        let number = |key| line[key].as_u64().map(|steps| steps as usize);
+        let files = line["files"].as_array().into_iter().flatten().filter_map(Fingerprint::of_json).collect();
         text("do")
-            .map(|typed| Entry::Do { typed, replay: text("replay") })
+            .map(|typed| Entry::Do { typed, replay: text("replay"), rerun: text("rerun"), files })
             .or(number("undo").map(Entry::Undo))
             .or(number("redo").map(Entry::Redo))
     }
@@ -50,7 +60,7 @@ pub(crate) fn state_folder() -> Option<PathBuf> {
         directories::ProjectDirs::from("", "", "quod")
             .map(|folders| folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned())
     };
-    std::env::var_os("QUOD_HOME").map(PathBuf::from).or_else(standard)
+    std::env::var_os("QUOD_HOME").filter(|home| !home.is_empty()).map(PathBuf::from).or_else(standard)
 }
 
 pub(crate) struct Journal {
@@ -86,7 +96,7 @@ fn journals_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn open_unless_in_use(path: &Path) -> io::Result<File> {
-    let file = OpenOptions::new().read(true).write(true).open(path).or_else(|_| File::open(path))?;
+    let file = open_for_writing(path).or_else(|_| File::open(path))?;
     match file.try_lock() {
         Err(std::fs::TryLockError::WouldBlock) => Err(io::Error::other("a running shell is using it")),
         _ => Ok(file),
@@ -125,7 +135,9 @@ impl Journal {
             .take(crate::source::file::LARGEST_FILE)
             .read_to_end(&mut bytes)
             .map_err(|cause| io_error("read", &path, &cause))?;
-        let (mut entries, mut warnings, mut length) = (Vec::new(), Vec::new(), 0);
+        let mut entries = Vec::new();
+        let mut warnings = Vec::new();
+        let mut length = 0;
         for (number, line) in (1..).zip(bytes.split_inclusive(|&byte| byte == b'\n')) {
             let json: Value = serde_json::from_slice(line).unwrap_or_default();
             let fault = |what: &str| Error::new(format!("{}:{number}: {what}", path.display()));
@@ -170,6 +182,9 @@ impl Journal {
             Some(file) => file,
             None => self.file.insert(create_in(&self.folder)?),
         };
+        if file.metadata()?.permissions().readonly() {
+            return Err(io::Error::other("it is read-only"));
+        }
         // Anything past the last whole line is what a failed write left.
         if file.seek(SeekFrom::End(0))? != self.length {
             file.set_len(self.length)?;

@@ -6,15 +6,18 @@
 mod commands;
 pub(crate) mod complete;
 mod files;
+mod fingerprint;
 pub(crate) mod journal;
 mod problems;
 pub(crate) mod script;
 mod state;
 mod timeline;
+mod written_back;
 
 pub(crate) use commands::COMMANDS;
 pub(crate) use files::check_file;
-pub(crate) use timeline::Fingerprint;
+pub(crate) use fingerprint::Fingerprint;
+pub(crate) use problems::problem_kind;
 
 use crate::proof::Action;
 use crate::source::budget::{Allowance, Interrupt, Observer};
@@ -47,6 +50,7 @@ pub struct Session {
     pub(crate) written: FxHashSet<PathBuf>,
     /// Every file that it read or tried to, as it was then.
     pub(crate) touched: FxHashSet<Fingerprint>,
+    written_back: written_back::WrittenBack,
     /// The scripts that are being run, outermost first.
     pub(crate) running: Vec<PathBuf>,
     /// The rest of the script that is being stepped through.
@@ -203,7 +207,8 @@ impl Session {
         interface: &str,
         make: impl Fn() -> S + Send + Sync + 'static,
     ) -> Result<(), Error> {
-        let (name, scheme) = (Sym::new(name), scheme_of(interface)?);
+        let name = Sym::new(name);
+        let scheme = scheme_of(interface)?;
         let atom = Atom::Custom(Arc::new(move || Box::new(make())), scheme.clone());
         self.registered_strategies.insert(name, Network::atom(name, scheme, atom));
         Ok(())
@@ -248,7 +253,8 @@ impl Session {
 
     fn transact(&mut self, command: &Span, time_left: Option<Duration>, reply: &mut Reply) -> Result<()> {
         let (entry, arguments) = commands::find(command)?;
-        let (before, start) = (self.timeline.clone(), reply.output.len());
+        let before = self.timeline.clone();
+        let start = reply.output.len();
         let mut context = Context {
             budget: self.budget(time_left),
             session: self,
@@ -278,6 +284,7 @@ impl Session {
                 });
             }
         }
+        self.written_back.apply(&mut self.timeline.state.world.library);
         outcome
     }
 
@@ -297,19 +304,8 @@ impl Session {
             let outcome = match entry {
                 Entry::Undo(count) => self.timeline.undo(count).map(drop),
                 Entry::Redo(count) => self.timeline.redo(count).map(drop),
-                Entry::Do { typed, replay } => {
-                    let mut step = Step {
-                        typed,
-                        replay,
-                        rerun: None,
-                        files: Vec::new(),
-                        state: self.timeline.state.clone(),
-                    };
-                    let outcome = self.perform(step.replay(), &mut Reply::default());
-                    step.files = outcome.as_ref().map(|steps| steps.as_one().1).unwrap_or_default();
-                    // A step that fails keeps its place, so that later undos count right and `save` keeps it.
-                    self.timeline.commit(step);
-                    outcome.map(drop)
+                Entry::Do { typed, replay, rerun, files } => {
+                    self.repeat(Step { typed, replay, rerun, files, state: self.timeline.state.clone() })
                 }
             };
             warnings.extend(
@@ -318,6 +314,31 @@ impl Session {
         }
         self.timeline.unjournalled.clear();
         warnings
+    }
+
+    /// Takes a step of a journal again. One that fails keeps its place, so that later undos count right,
+    /// `save` keeps it, and `reload` can try it again.
+    fn repeat(&mut self, mut step: Step) -> Result<()> {
+        if step.rerun.is_none()
+            && let Some(path) = Session::script_loaded_by(&step.typed).filter(|_| step.replay.is_some())
+        {
+            // Journals did not always name their files. A script is sought from the working folder.
+            let file = Fingerprint::of(&path);
+            step.rerun = Some(format!("load {}", crate::term::syntax::enquote(&file.path.to_string_lossy())));
+            step.files.push(file);
+        }
+        let outcome = self.perform(step.replay(), &mut Reply::default());
+        match &outcome {
+            // Libraries have just been read as they are now; scripts were copied as they were then.
+            Ok(steps) => {
+                let read = steps.as_one().1;
+                step.files.retain(|file| read.iter().all(|fresh| fresh.path != file.path));
+                step.files.extend(read);
+            }
+            Err(_) => step.files = step.files.into_iter().map(Fingerprint::unread).collect(),
+        }
+        self.timeline.commit(step);
+        outcome.map(drop)
     }
 
     /// Runs commands for their effect on the state alone, leaving the history as it is. Gives their steps.

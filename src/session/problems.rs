@@ -6,16 +6,18 @@ use crate::proof::{Adapter, Evaluator};
 use crate::rewrite::machine;
 use crate::rewrite::rec::Specification;
 use crate::solvers::saturation;
+use crate::source::file::FileKind;
 use crate::source::wording::{join, printable};
-use crate::source::{Budget, Error, ErrorKind, Result, file};
+use crate::source::{Budget, Error, ErrorKind, Result, Source, litter};
 use crate::strategy::Strategy;
 use crate::strategy::atoms::Library;
 use crate::strategy::engine::Run;
 use crate::strategy::formulas::as_input;
-use crate::strategy::tptp::Problem;
+use crate::strategy::tptp::{Problem, starts_a_problem};
 use crate::term::Sym;
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// For a TPTP problem, unless `--time` says otherwise.
@@ -28,23 +30,35 @@ enum Answer {
     GaveUp,
 }
 
+/// The kind of problem that starts with this line, which no script can start with.
+pub(crate) fn problem_kind(line: &str) -> Option<FileKind> {
+    if line.trim_start().starts_with("REC-SPEC") {
+        return Some(FileKind::Rec);
+    }
+    // Any word that starts with `t` can name a Budge theorem, even `tff(a)`.
+    let names_a_theorem = line.split_once(':').is_some_and(|(name, _)| !name.contains(','))
+        && crate::budge::parse::is_statement(line);
+    (starts_a_problem(line) && !names_a_theorem).then_some(FileKind::Tptp)
+}
+
 impl Session {
     /// Writes each normal form as it comes, since it can be too large to hold.
-    pub(crate) fn run_rec(&mut self, path: &Path, out: &mut dyn Write) -> Result<()> {
-        let specification = Specification::read(&file::read(path)?)?;
+    pub(crate) fn run_rec(&mut self, source: &Arc<Source>, out: &mut dyn Write) -> Result<()> {
+        let specification = Specification::read(source)?;
         self.touched.extend(specification.files.iter().map(|path| super::Fingerprint::of(path)));
         specification.terms.iter().try_for_each(|term| {
             let budget = self.budget(None).uncounted();
-            machine::normalize(&specification.rules, term, &budget)?.write(out, &budget)
+            specification.write(&machine::normalize(&specification.rules, term, &budget)?, out, &budget)
         })
     }
 
     /// Writes the SZS status and any proof. It is an error unless there is a proof.
     pub(crate) fn run_tptp(
         &mut self,
-        path: &Path,
+        source: &Arc<Source>,
         strategy: Option<&str>,
         out: &mut dyn Write,
+        warnings: &mut Vec<Error>,
     ) -> Result<()> {
         let strategy = strategy
             .filter(|&name| name != "Prover")
@@ -53,17 +67,29 @@ impl Session {
                     .ok_or_else(|| self.unknown_strategy(name).with_kind(ErrorKind::File))
             })
             .transpose()?;
-        let (source, budget) =
-            (file::read(path)?, self.budget(self.time_cap.or(Some(USUAL_TIME))).uncounted());
-        let name = printable(&path.file_name().unwrap_or_default().to_string_lossy()).replace('\n', " ");
+        let budget = self.budget(self.time_cap.or(Some(USUAL_TIME))).uncounted();
+        let file_name = source.path.as_deref().and_then(Path::file_name);
+        let name =
+            printable(&file_name.map_or("stdin".into(), |name| name.to_string_lossy())).replace('\n', " ");
         let mut status = |status: &str| writeln!(out, "% SZS status {status} for {name}");
-        let problem = Problem::read(&source)
-            .or_else(|error| status("InputError").map_err(Error::from).and(Err(error)))?;
+        let mut problem = match Problem::read_within(source, &budget) {
+            Ok(problem) => problem,
+            Err(error) => {
+                status(match error.kind() {
+                    ErrorKind::Timeout => "Timeout",
+                    ErrorKind::Interrupted => "GaveUp",
+                    _ => "InputError",
+                })?;
+                return Err(error);
+            }
+        };
+        warnings.append(&mut problem.warnings);
         self.touched.extend(problem.files.iter().map(|path| super::Fingerprint::of(path)));
         if let Some(why) = &problem.inappropriate {
             return status("Inappropriate").map_err(Error::from).and(Err(why.clone()));
         }
-        let ((names, assumptions), has_conjecture) = (problem.assumptions(), !problem.conjectures.is_empty());
+        let (names, assumptions) = problem.assumptions();
+        let has_conjecture = !problem.conjectures.is_empty();
         let answer = match strategy {
             Some(strategy) => self.refute_by(&strategy, &problem, &budget),
             None => saturation::refute(&assumptions, &budget)
@@ -89,6 +115,8 @@ impl Session {
             Err(error) => (if error.kind() == ErrorKind::Timeout { "Timeout" } else { "GaveUp" }, error),
         };
         status(word)?;
+        litter::discard(assumptions);
+        litter::discard(problem.axioms);
         Err(error)
     }
 

@@ -1,38 +1,18 @@
 //! The state, with the steps that led to it and those that were undone.
 
+pub(super) use super::fingerprint::Fingerprint;
 use super::journal::Entry;
 use super::state::State;
 use crate::source::wording::count;
 use crate::source::{Error, Result};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
-
-/// Enough about a file to tell that it has been edited.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Fingerprint {
-    pub path: PathBuf,
-    stamp: Option<(u64, SystemTime)>,
-}
-
-impl Fingerprint {
-    pub fn of(path: &Path) -> Fingerprint {
-        let stamp = std::fs::metadata(path)
-            .ok()
-            .and_then(|metadata| Some((metadata.len(), metadata.modified().ok()?)));
-        Fingerprint { path: crate::source::file::identity(path), stamp }
-    }
-
-    pub fn is_stale(&self) -> bool {
-        *self != Fingerprint::of(&self.path)
-    }
-}
 
 /// A command that changed the state.
 #[derive(Clone)]
 pub(super) struct Step {
     pub typed: String,
     pub replay: Option<String>,
+    /// The command that reads its files afresh, where `replay` does not.
     pub rerun: Option<String>,
     pub files: Vec<Fingerprint>,
     /// The state before it, or after it once it has been undone.
@@ -107,7 +87,13 @@ pub(super) struct Timeline {
 
 impl Timeline {
     pub fn commit(&mut self, step: Step) {
-        self.unjournalled.push_back(Entry::Do { typed: step.typed.clone(), replay: step.replay.clone() });
+        let Step { typed, replay, rerun, files, .. } = &step;
+        self.unjournalled.push_back(Entry::Do {
+            typed: typed.clone(),
+            replay: replay.clone(),
+            rerun: rerun.clone(),
+            files: files.clone(),
+        });
         self.done.push(step);
         self.undone = Steps::default();
     }

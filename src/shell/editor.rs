@@ -153,7 +153,8 @@ impl Highlighter for Assistant {
         if text.len() > LONGEST_HIGHLIGHTED {
             return text.into();
         }
-        let (mut scanner, mut out) = (Scanner::default(), String::new());
+        let mut scanner = Scanner::default();
+        let mut out = String::new();
         text.split_inclusive('\n').for_each(|line| highlight_line(line, &mut scanner, &mut out));
         out.into()
     }

@@ -4,18 +4,14 @@ use console::{Key, Term};
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
-/// Uses the program that `PAGER` names, and otherwise a pager of its own.
+/// Uses the command in `PAGER`, and a pager of its own if there is none or it fails.
 pub(super) fn page(text: &str, (columns, rows): (usize, usize)) -> io::Result<()> {
     let pager = std::env::var("PAGER").unwrap_or_default();
-    let mut words = pager.split_whitespace();
-    if let Some(Ok(mut child)) =
-        words.next().map(|program| Command::new(program).args(words).stdin(Stdio::piped()).spawn())
-    {
-        // The user may leave the pager before it has read everything.
-        let _ = child.stdin.take().map(|mut input| input.write_all(text.as_bytes()));
-        return child.wait().map(drop);
+    if !pager.trim().is_empty() && is_shown_by(&pager, text) {
+        return Ok(());
     }
-    let (terminal, page) = (Term::stdout(), rows.saturating_sub(1).max(1));
+    let terminal = Term::stdout();
+    let page = rows.saturating_sub(1).max(1);
     let mut room = page;
     for line in text.lines() {
         if room == 0 {
@@ -32,6 +28,18 @@ pub(super) fn page(text: &str, (columns, rows): (usize, usize)) -> io::Result<()
         room = room.saturating_sub(height(line, columns));
     }
     Ok(())
+}
+
+/// The system's shell reads the command, as it does for `man` and `git`.
+fn is_shown_by(pager: &str, text: &str) -> bool {
+    let (shell, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("sh", "-c") };
+    let Ok(mut child) = Command::new(shell).args([flag, pager]).stdin(Stdio::piped()).spawn() else {
+        return false;
+    };
+    // The user may leave the pager before it has read everything.
+    let _ = child.stdin.take().map(|mut input| input.write_all(text.as_bytes()));
+    // A signal, which a shell reports as a status above 128, is the user's way out.
+    child.wait().is_ok_and(|status| !matches!(status.code(), Some(1..=127)))
 }
 
 /// The rows that a line takes.

@@ -129,7 +129,8 @@ impl Printer {
         let colours = |is_terminal: bool| {
             colour == Colour::Always || colour == Colour::Auto && is_terminal && is_allowed()
         };
-        let (output_is_terminal, shows_progress) = (io::stdout().is_terminal(), io::stderr().is_terminal());
+        let output_is_terminal = io::stdout().is_terminal();
+        let shows_progress = io::stderr().is_terminal();
         let renderer = if colours(shows_progress) { Renderer::styled() } else { Renderer::plain() };
         Printer {
             colours_output: colours(output_is_terminal),
@@ -146,7 +147,8 @@ impl Printer {
 
     /// Makes Ctrl-C stop the running command. Between commands it ends the process, unless there is a prompt.
     pub fn catch_interrupts(&self, has_prompt: bool) {
-        let (watcher, interrupt) = (self.watcher.clone(), self.interrupt.clone());
+        let watcher = self.watcher.clone();
+        let interrupt = self.interrupt.clone();
         // Without a handler Ctrl-C ends the process, which is an acceptable second best.
         let _ = ctrlc::set_handler(move || {
             if !has_prompt && watcher.running.lock().is_ok_and(|running| running.is_none()) {
@@ -194,7 +196,8 @@ impl Printer {
 
     /// As [`Self::reply`], with goals wrapped, what changed in them highlighted, and long listings paged.
     pub(super) fn reply_at_prompt(&self, reply: &Reply, goals_before: &[String], may_page: bool) {
-        let (size, mut text) = (terminal_size(), String::new());
+        let size = terminal_size();
+        let mut text = String::new();
         for line in printable(&reply.output[reply.shown..]).lines() {
             let goal = line
                 .strip_prefix("  ")
@@ -202,7 +205,8 @@ impl Printer {
                 .filter(|(number, _)| number.parse::<usize>().is_ok());
             match goal.filter(|_| self.watcher.output_is_terminal && line.len() < 1 << 20) {
                 Some((number, goal)) => {
-                    let (first, rest) = (format!("  {number}. "), " ".repeat(number.len() + 4));
+                    let first = format!("  {number}. ");
+                    let rest = " ".repeat(first.len());
                     let options =
                         textwrap::Options::new(size.0).initial_indent(&first).subsequent_indent(&rest);
                     let options = options
@@ -248,10 +252,8 @@ fn with_change_marked(goal: &str, before: &[String]) -> String {
     else {
         return goal.into();
     };
-    let (start, end) = (
-        goal[..start].trim_end_matches(is_part).len(),
-        goal.len() - goal[goal.len() - end..].trim_start_matches(is_part).len(),
-    );
+    let start = goal[..start].trim_end_matches(is_part).len();
+    let end = goal.len() - goal[goal.len() - end..].trim_start_matches(is_part).len();
     format!("{}{}{}", &goal[..start], (&goal[start..end]).yellow().bold(), &goal[end..])
 }
 

@@ -1,6 +1,12 @@
 //! A conflict-driven SAT solver that remembers from which clauses each learnt clause follows.
+//!
+//! It decides a variable, propagates units, and on a conflict learns the clause of the first unique
+//! implication point and jumps back (Marques-Silva and Sakallah, GRASP, 1999). The layout is that of
+//! MiniSat (Eén and Sörensson, 2003): decisions by activity, saved phases, and two watched literals.
+//! Invariant: once propagation is done, a clause with a false watch is satisfied. No clause is ever
+//! deleted, and antecedents come before what they give, so the list of clauses is itself the proof.
 
-use crate::source::{Budget, Result};
+use crate::source::{Budget, Result, litter};
 use std::collections::BinaryHeap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,6 +70,12 @@ impl Solver {
         self.watches.extend([Vec::new(), Vec::new()]);
         self.order.push((0, self.variables.len() - 1));
         self.variables.len() - 1
+    }
+
+    /// Leaves the solver's many small lists to the next sweep.
+    pub fn discard(self) {
+        litter::discard(self.clauses);
+        litter::discard(self.watches);
     }
 
     pub fn value(&self, literal: Literal) -> Option<bool> {
@@ -149,8 +161,8 @@ impl Solver {
     fn propagate(&mut self, budget: &Budget) -> Result<Option<usize>> {
         while let Some(&assigned) = self.trail.get(self.propagated) {
             self.propagated += 1;
-            let (mut watchers, mut conflict) =
-                (std::mem::take(&mut self.watches[(!assigned).0 as usize]), None);
+            let mut watchers = std::mem::take(&mut self.watches[(!assigned).0 as usize]);
+            let mut conflict = None;
             let work = 1 + watchers.len() / 2;
             watchers.retain(|&index| {
                 if self.clauses[index].literals[0] == !assigned {
@@ -184,9 +196,14 @@ impl Solver {
 
     /// Learns the clause of the first unique implication point, and jumps back to where it is unit.
     fn learn(&mut self, conflict: usize) {
-        let (mut seen, mut literals, mut antecedents, mut units) =
-            (rustc_hash::FxHashSet::default(), Vec::new(), Vec::new(), Vec::new());
-        let (mut clause, mut at, mut open) = (conflict, self.trail.len(), 0);
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut literals = Vec::new();
+        let mut antecedents = Vec::new();
+        let mut units = Vec::new();
+        let mut clause = conflict;
+        let mut at = self.trail.len();
+        // The literals of the current level that are still to be resolved away.
+        let mut open = 0;
         loop {
             antecedents.push(clause);
             for &literal in
@@ -228,16 +245,19 @@ impl Solver {
 
     /// The empty clause if the clauses are unsatisfiable. Otherwise [`Self::value`] gives a model.
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<usize>> {
-        let (mut conflicts, mut restarts) = (0, 1u32);
+        let mut conflicts = 0;
+        let mut restarts = 1u32;
         while self.refutation.is_none() {
             match self.propagate(budget)? {
                 Some(conflict) if self.decisions.is_empty() => self.refute(conflict),
                 Some(conflict) => {
                     self.learn(conflict);
+                    budget.watch(self.clauses[self.clauses.len() - 1].antecedents.len())?;
                     conflicts += 1;
                 }
                 None if conflicts > 100 << restarts.trailing_zeros() => {
-                    (conflicts, restarts) = (0, restarts + 1);
+                    conflicts = 0;
+                    restarts += 1;
                     self.backtrack(0);
                 }
                 None => {
@@ -263,7 +283,8 @@ mod tests {
 
     #[test]
     fn agrees_with_truth_tables() {
-        let (budget, mut unsatisfiable) = (Budget::new(Default::default()), 0);
+        let budget = Budget::new(Default::default());
+        let mut unsatisfiable = 0;
         for seed in 0..300 {
             let mut random = Rng::with_seed(seed);
             let mut clause = || {
@@ -271,7 +292,8 @@ mod tests {
                     .map(|_| Literal::new(random.usize(0..8), random.bool()))
                     .collect::<Vec<_>>()
             };
-            let (clauses, mut solver): (Vec<_>, _) = ((0..28).map(|_| clause()).collect(), Solver::default());
+            let clauses: Vec<_> = (0..28).map(|_| clause()).collect();
+            let mut solver = Solver::default();
             (0..8).for_each(|number| assert_eq!(solver.new_variable(), number));
             let holds = |value: &dyn Fn(Literal) -> bool| {
                 clauses.iter().all(|clause| clause.iter().any(|&literal| value(literal)))

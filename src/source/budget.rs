@@ -162,9 +162,17 @@ impl Budget {
         if spent > self.next_poll.get() { self.poll() } else { Ok(()) }
     }
 
+    /// Brings the next poll nearer without counting steps, for work that was paid for in advance.
+    #[inline]
+    pub fn watch(&self, work: usize) -> Result<()> {
+        self.next_poll.set(self.next_poll.get().saturating_sub(work as u64));
+        if self.spent.get() >= self.next_poll.get() { self.poll() } else { Ok(()) }
+    }
+
     #[cold]
     pub fn poll(&self) -> Result<()> {
-        let (limits, spent) = (self.limits(), self.spent.get());
+        let limits = self.limits();
+        let spent = self.spent.get();
         if self.allowance.interrupt.is_raised() {
             return Err(Error::of_kind(ErrorKind::Interrupted, "interrupted"));
         }

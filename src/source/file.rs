@@ -1,9 +1,9 @@
-//! Reading files in whatever encoding they were saved, and writing them atomically.
+//! Reading files in whatever encoding they were saved.
 
 use super::wording::UNDECODED;
 use super::{Error, ErrorKind, Result, Source};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -88,7 +88,11 @@ pub(crate) fn spliced(source: &Source, range: Range<usize>, replacement: &str) -
         }
     };
     let offset = |at: usize| mark + encode(&source.text[..at]).len();
-    let line_end = if source.text.contains("\r\n") { "\r\n" } else { "\n" };
+    let line_end = match encoding.decode_without_bom_handling(&bytes).0 {
+        text if text.contains("\r\n") => "\r\n",
+        text if text.contains('\r') && !text.contains('\n') => "\r",
+        _ => "\n",
+    };
     bytes.splice(offset(range.start)..offset(range.end), encode(&replacement.replace('\n', line_end)));
     Ok(bytes)
 }
@@ -99,31 +103,8 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(through_folder).unwrap_or_else(|| path.to_owned())
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Writes a file so that a crash or a full disk leaves either the old content or the new.
-pub(crate) fn write_atomically(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let failed = |cause: io::Error| io_error("write", path, &cause);
-    let target = identity(path);
-    let existing = std::fs::metadata(&target).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return Err(failed(io::Error::other("it is not a file")));
-    }
-    // Created as any file is, so that it gets the user's usual permissions.
-    let mut temporary = tempfile::Builder::new()
-        .make_in(folder_of(&target), |name| std::fs::File::create_new(name))
-        .map_err(failed)?;
-    let mut writer = io::BufWriter::with_capacity(1 << 16, temporary.as_file_mut());
-    fill(&mut writer).map_err(|error| error.within(format_args!("cannot write {}", path.display())))?;
-    writer.flush().map_err(failed)?;
-    drop(writer);
-    if let Some(metadata) = existing {
-        temporary.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
-    }
-    temporary.as_file().sync_all().map_err(failed)?;
-    temporary.persist(&target).map(drop).map_err(|cause| failed(cause.error))
 }
 
 impl From<io::Error> for Error {
@@ -147,7 +128,7 @@ pub(crate) enum FileKind {
 }
 
 impl FileKind {
-    const EXTENSIONS: [(&str, FileKind); 10] = [
+    const EXTENSIONS: [(&str, FileKind); 11] = [
         ("quod", FileKind::Script),
         ("btp", FileKind::Budge),
         ("smm", FileKind::Smm),
@@ -157,6 +138,7 @@ impl FileKind {
         ("sigma", FileKind::Sigma),
         ("strat", FileKind::Strategies),
         ("p", FileKind::Tptp),
+        ("tptp", FileKind::Tptp),
         ("ax", FileKind::Tptp),
     ];
 

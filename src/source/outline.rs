@@ -15,7 +15,8 @@ pub(crate) struct Line {
 /// One row a step: its number, its premises' numbers, and a tree that grows up from the conclusion.
 /// A step that is used twice is drawn once.
 pub(crate) fn tree(lines: &[Line]) -> Vec<String> {
-    let (mut numbers, mut rows) = (vec![None; lines.len()], Vec::new());
+    let mut numbers = vec![None; lines.len()];
+    let mut rows = Vec::new();
     // Each step with the margin that its premises inherit, its own branch, and its next premise.
     let mut pending =
         Vec::from_iter(lines.len().checked_sub(1).map(|root| (root, String::new(), String::new(), 0, false)));
@@ -34,8 +35,8 @@ pub(crate) fn tree(lines: &[Line]) -> Vec<String> {
         let premise = (line.premises[next + offset], inherited, format!("{margin}{own}"), 0, false);
         pending.extend([(index, margin, branch, next + offset + 1, true), premise]);
     }
-    let (digits, width) =
-        (rows.len().to_string().len(), rows.iter().map(|row| row.0.len()).max().unwrap_or(0).min(14));
+    let digits = rows.len().to_string().len();
+    let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0).min(14);
     (1..)
         .zip(rows)
         .map(|(number, (premises, step))| format!("{number:digits$}  {premises:width$}  {step}"))

@@ -46,7 +46,8 @@ fn excerpt(place: &Span) -> (String, std::ops::Range<usize>) {
     let before = &text[place.line_start()..place.start];
     // Keeping all that precedes the place keeps the column right; only absurd lines lose it.
     let before = before.char_indices().rev().nth(100 * CONTEXT).map_or(before, |(at, _)| &before[at..]);
-    let (before, marked) = (printable(before), printable(&clip(marked, CONTEXT)).into_owned());
+    let before = printable(before);
+    let marked = printable(&clip(marked, CONTEXT)).into_owned();
     let range = before.len()..before.len() + marked.len();
     (format!("{before}{marked}{}", printable(&clip(after, CONTEXT))), range)
 }

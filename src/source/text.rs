@@ -24,13 +24,24 @@ impl Source {
 
     /// Text that starts at line `first_line` of a longer input.
     pub fn excerpt(name: impl Into<String>, text: impl Into<String>, first_line: usize) -> Arc<Self> {
-        let (name, text) = (name.into(), text.into());
-        Arc::new(Source { name, path: None, text, first_line, lines_before: OnceLock::new() })
+        Arc::new(Source {
+            name: name.into(),
+            path: None,
+            text: text.into(),
+            first_line,
+            lines_before: OnceLock::new(),
+        })
     }
 
     pub fn of_file(path: &Path, text: String) -> Arc<Self> {
-        let (name, path) = (path.display().to_string(), Some(path.to_owned()));
-        Arc::new(Source { name, path, text, first_line: 1, lines_before: OnceLock::new() })
+        let name = path.display().to_string();
+        Arc::new(Source {
+            name,
+            path: Some(path.to_owned()),
+            text,
+            first_line: 1,
+            lines_before: OnceLock::new(),
+        })
     }
 
     pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {

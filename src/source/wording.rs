@@ -82,7 +82,8 @@ pub(crate) fn suggestion<S: AsRef<str>>(typed: &str, known: impl IntoIterator<It
     if length > 100 {
         return None;
     }
-    let (tolerance, lower) = ((length / 3).clamp(1, 3), typed.to_lowercase());
+    let tolerance = (length / 3).clamp(1, 3);
+    let lower = typed.to_lowercase();
     let mut close: Vec<(usize, String)> = (known.into_iter())
         .filter(|name| name.as_ref().len().abs_diff(typed.len()) <= 2 * tolerance && name.as_ref() != typed)
         .map(|name| {

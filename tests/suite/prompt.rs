@@ -1,14 +1,22 @@
 //! The prompt, through a pseudo-terminal.
 
 use crate::cli::TRANSCRIPT;
-use crate::support::{Folder, MIU, ROOT};
+use crate::support::{Folder, MIU, ROOT, Ran, files};
 use rexpect::session::PtySession;
 
 struct Terminal(PtySession);
 
 impl Terminal {
     fn open(folder: &Folder, arguments: &[&str]) -> Terminal {
-        let mut command = folder.quod_command(arguments);
+        Terminal::of(folder.quod_command(arguments))
+    }
+
+    /// In `line`, `$0` is quod.
+    fn in_shell(folder: &Folder, line: &str) -> Terminal {
+        Terminal::of(folder.command("sh", &["-c", line, env!("CARGO_BIN_EXE_quod")]))
+    }
+
+    fn of(mut command: std::process::Command) -> Terminal {
         command.env("TERM", "xterm").env("NO_COLOR", "1").env("PAGER", "cat");
         Terminal(rexpect::session::spawn_command(command, Some(20_000)).unwrap())
     }
@@ -148,4 +156,49 @@ fn the_tutorial_runs_to_its_end() {
         .types("step\r")
         .sees("tMI : |- MI");
     terminal.types("continue\r").sees(&last).sees("onePlusOne");
+}
+
+#[test]
+fn reload_notices_edits_from_before_and_after_a_resume() {
+    let folder = Folder::new();
+    folder.write("inner.quod", "let a = 1");
+    folder.write("outer.quod", "load inner.quod");
+    Terminal::open(&folder, &["outer.quod"]).types("let b = a * 7\r").is_killed();
+    let resumed = |commands| Ran::of(&mut folder.quod_command(&["--resume"]), commands).exits(0);
+    assert_eq!(resumed("reload"), "no loaded file has changed\n");
+    folder.write("inner.quod", "let a = 60");
+    resumed("expect b = 7\nreload\nexpect b = 420");
+    let mut terminal = Terminal::open(&folder, &["--resume"]);
+    terminal.types("reload\r").sees("repeated 2 steps");
+    folder.write("inner.quod", "let a = 600");
+    terminal.types("reload\r").types("eval b\r").sees("4200").is_killed();
+    assert_eq!(resumed("reload\neval b"), "no loaded file has changed\n4200\n");
+}
+
+#[test]
+fn the_pager_is_a_shell_command_and_one_that_fails_loses_nothing() {
+    for (pager, shown) in [("sed 's/^/a page: /' | cat", "a page: "), ("no-such-pager", "-- more")] {
+        Terminal::in_shell(&Folder::new(), &format!("stty rows 10 cols 80; PAGER=\"{pager}\" exec \"$0\""))
+            .types("help\r")
+            .sees(shown);
+    }
+}
+
+#[test]
+fn an_empty_home_is_no_home() {
+    let folder = Folder::new();
+    let line = "QUOD_HOME= HOME=$PWD/user XDG_STATE_HOME= exec \"$0\"";
+    Terminal::in_shell(&folder, line).types("let a = 1\r").is_killed();
+    assert_eq!(files(folder.path("user"), "journal").len(), 1);
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+}
+
+#[test]
+fn redirected_output_holds_only_results() {
+    for kind in ["xterm", "dumb"] {
+        let folder = Folder::new();
+        let mut terminal = Terminal::in_shell(&folder, &format!("TERM={kind} exec \"$0\" > log"));
+        terminal.sees("quod> ").presses("eval (6 *\r7)\rquit\r").0.exp_eof().unwrap();
+        assert_eq!(folder.read("log"), "42\n");
+    }
 }

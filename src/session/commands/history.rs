@@ -87,15 +87,18 @@ fn history(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 fn reload(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
     let done = context.session.timeline.done.clone();
-    let stale: Vec<&Step> =
-        done.iter().skip_while(|step| !step.files.iter().any(|file| file.is_stale())).collect();
+    let stale: Vec<&Step> = done
+        .iter()
+        .skip_while(|step| !step.files.iter().any(|file| context.session.written_back.is_stale(file)))
+        .collect();
     if stale.is_empty() {
         context.say("no loaded file has changed");
         return Ok(());
     }
     context.session.timeline.undo(stale.len())?;
     for step in &stale {
-        let (state, mut reply) = (context.state().clone(), Reply::default());
+        let state = context.state().clone();
+        let mut reply = Reply::default();
         let outcome = context.session.perform(step.rerun.as_deref().unwrap_or(step.replay()), &mut reply);
         let inner = outcome.map_err(|error| {
             error.note(format!("while repeating `{}`; the session is as it was", first_line(&step.typed)))

@@ -73,7 +73,8 @@ fn expect(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     };
     match (word, arguments.text().split_once(':')) {
         (_, Some((name, text))) if names_a_theorem(arguments.text()) => {
-            let (name, world) = (name.trim(), &context.state().world);
+            let name = name.trim();
+            let world = &context.state().world;
             let statement = world
                 .budge
                 .get(name)
@@ -89,7 +90,8 @@ fn expect(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             )
         }
         ("goals", _) if is_literal => {
-            let (stated, goals) = (stated()?, context.session.goals());
+            let stated = stated()?;
+            let goals = context.session.goals();
             let number = if rest.trim_start().starts_with('"') {
                 stated.len()
             } else {
@@ -120,8 +122,8 @@ fn expect(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             match (context.evaluate(&expr)?, &expr.kind) {
                 (Value::Truth(true), _) => Ok(()),
                 (_, Kind::Op(Op::Eq)) => {
-                    let (found, expected) =
-                        (context.evaluate(&expr.args[0])?, context.evaluate(&expr.args[1])?);
+                    let found = context.evaluate(&expr.args[0])?;
+                    let expected = context.evaluate(&expr.args[1])?;
                     Err(expr
                         .span
                         .error("the two sides differ")
@@ -136,13 +138,15 @@ fn expect(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn fail(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (command, mut reply) = (arguments.trim(), Reply::default());
+    let command = arguments.trim();
     if command.text().is_empty() || command.text().starts_with('#') {
         return Err(arguments.error("expected a command"));
     }
-    let (before, observer) = (context.session.timeline.clone(), context.session.observer.take());
-    let outcome = crate::source::deep(|| context.session.transact(&command, None, &mut reply));
-    (context.session.timeline, context.session.observer) = (before, observer);
+    let before = context.session.timeline.clone();
+    let observer = context.session.observer.take();
+    let outcome = crate::source::deep(|| context.session.transact(&command, None, &mut Reply::default()));
+    context.session.timeline = before;
+    context.session.observer = observer;
     match outcome {
         Ok(()) => Err(command.error("this command was expected to fail, but it succeeded")),
         Err(error) if error.kind() == ErrorKind::Interrupted => Err(error),

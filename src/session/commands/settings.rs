@@ -133,7 +133,8 @@ pub(in crate::session) const SETTINGS: &[Setting] = &[
 ];
 
 fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (words, settings) = (at_most(arguments, 2)?, context.state().world.settings);
+    let words = at_most(arguments, 2)?;
+    let settings = context.state().world.settings;
     let line = |setting: &Setting| {
         format!("{:12} {:10} {}", setting.name, (setting.get)(&settings), setting.meaning)
     };

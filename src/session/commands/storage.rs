@@ -2,11 +2,15 @@
 
 use super::{Command, Context, Effect, Shape, at_most, words};
 use crate::metamath::database::Justification;
+use crate::metamath::replace::Replacement;
 use crate::metamath::{write_mm, write_smm};
 use crate::session::script::{FORMAT, HEADER};
+use crate::session::written_back::Edit;
+use crate::session::{Fingerprint, Session};
 use crate::source::file::{self, FileKind};
 use crate::source::wording::count;
-use crate::source::{Error, Result, Span};
+use crate::source::writing::{open_for_writing, write_safely};
+use crate::source::{Error, Result, Source, Span};
 use crate::term::syntax::unquote;
 use std::path::{Path, PathBuf};
 
@@ -66,10 +70,30 @@ fn target(arguments: &Span) -> Result<(PathBuf, bool)> {
     Ok((path_of(&words, arguments)?, overwrites))
 }
 
+impl Session {
+    /// The file of commands or definitions that `command` loads, if it is such a `load` and the file is there.
+    pub(in crate::session) fn script_loaded_by(command: &str) -> Option<PathBuf> {
+        let (command, arguments) = super::find(&Source::new("<history>", command).all()).ok()?;
+        let path = path_of(&words(&arguments).ok()?, &arguments).ok()?;
+        let is_script = matches!(
+            FileKind::of(&path),
+            Ok(FileKind::Script | FileKind::Tacticals | FileKind::Sigma | FileKind::Strategies)
+        );
+        (command.name == "load" && is_script && path.exists()).then_some(path)
+    }
+}
+
 impl Context<'_> {
     /// Writes the file that `arguments` name, unless that would destroy something that the session did not write.
     pub(super) fn write_file(&mut self, arguments: &Span, content: impl AsRef<[u8]>) -> Result<()> {
-        let ((path, overwrites), content) = (target(arguments)?, content.as_ref());
+        let (path, overwrites) = target(arguments)?;
+        let content = content.as_ref();
+        // `overwrite` would not help here, so this is said first.
+        if let Err(cause) = open_for_writing(&path)
+            && path.exists()
+        {
+            return Err(file::io_error("write", &path, &cause));
+        }
         let length = std::fs::metadata(&path)
             .ok()
             .filter(|metadata| metadata.is_file())
@@ -80,7 +104,7 @@ impl Context<'_> {
             return Err(Error::new(format!("{} exists, and this session did not write it", path.display()))
                 .note("add the word `overwrite` to replace it"));
         }
-        file::write_atomically(&path, |out| Ok(out.write_all(content)?))?;
+        write_safely(&path, |out| Ok(out.write_all(content)?))?;
         self.session.written.insert(file::identity(&path));
         self.say(format_args!("wrote {}", path.display()));
         Ok(())
@@ -107,8 +131,11 @@ fn save(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let ((path, _), world, budget) = (target(arguments)?, &context.state().world, context.budget.uncounted());
-    let (library, mut content) = (&world.library, Vec::new());
+    let (path, _) = target(arguments)?;
+    let world = &context.state().world;
+    let library = &world.library;
+    let budget = context.budget.uncounted();
+    let mut content = Vec::new();
     let has_theorems = library.added().next().is_some();
     if library.database.included.contains(&file::identity(&path)) {
         return Err(arguments
@@ -146,8 +173,9 @@ fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn writeback(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (library, label) = (context.state().world.library.clone(), at_most(arguments, 1)?.pop());
-    let named = label
+    let library = context.state().world.library.clone();
+    let named = at_most(arguments, 1)?
+        .pop()
         .map(|label| library.lookup(&unquote(label.text())).map_err(|error| error.at(&label)))
         .transpose()?;
     let old_of = |id| {
@@ -163,11 +191,20 @@ fn writeback(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         Error::new("there is no such new proof to write back").note("`prove LABEL` and `qed` make one")
     })?;
     let (path, bytes) = write_mm::with_new_proof(&library, id, &context.budget)?;
-    file::write_atomically(&path, |out| Ok(out.write_all(&bytes)?))?;
+    let old = old_of(id).unwrap_or(id);
+    let replacement = Replacement::checked(&library, old, file::decode(bytes.clone()), &context.budget)?;
     let steps = count(library.proof_lines(id, &context.budget)?.len(), "step");
+    let before = Fingerprint::of(&path);
+    write_safely(&path, |out| Ok(out.write_all(&bytes)?))?;
+    let after = Fingerprint::of(&path);
+    // `--watch` must not take the session's own edit for a reason to run again.
+    if context.session.touched.remove(&before) {
+        context.session.touched.insert(after.clone());
+    }
+    context.session.written_back.0.push(Edit { replacement, before, after });
     context.say(format_args!(
         "wrote the proof of `{}` ({steps}) into {}",
-        library.get(old_of(id).unwrap_or(id)).label,
+        library.get(old).label,
         path.display()
     ));
     Ok(())

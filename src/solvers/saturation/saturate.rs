@@ -1,10 +1,15 @@
 //! The given-clause loop: ordered resolution and superposition with selection, simplified by
 //! demodulation, subsumption and subsumption resolution. Only active clauses are indexed and kept
 //! simplified. No clause is dropped except as redundant, so running out of clauses shows satisfiability.
+//!
+//! Invariant: every inference between active clauses has been made, and its conclusion is waiting or
+//! redundant. The calculus is Bachmair and Ganzinger's (1994), and the loop that of DISCOUNT and E
+//! (Schulz, "E: a brainiac theorem prover", 2002). Steps are counted per batch of inferences, and the
+//! clock is watched within a batch, since one given clause can have a million partners.
 
 use super::clause::{Bank, Clause, Literal, Premise, renaming, subsumes};
 use super::order::{compare, exceeds};
-use crate::source::{Budget, Result};
+use crate::source::{Budget, Result, litter};
 use crate::term::index::Index;
 use crate::term::position::{Order, Path};
 use crate::term::unify::mgu;
@@ -17,6 +22,8 @@ use std::rc::Rc;
 
 /// One in this many given clauses is the oldest; the others are the lightest.
 const AGE_RATIO: usize = 6;
+/// One table of millions of clauses would take seconds to grow, and nothing can interrupt that.
+const TABLES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Selection {
@@ -42,7 +49,11 @@ pub(super) struct Saturation<'a> {
     budget: &'a Budget,
     by_age: BTreeMap<usize, Rc<Clause>>,
     by_weight: BTreeSet<(usize, usize)>,
-    seen: FxHashSet<Vec<Literal>>,
+    /// Every clause that has waited, spread over tables by its hash.
+    seen: Vec<FxHashSet<Vec<Literal>>>,
+    enqueued: usize,
+    /// The conclusions from the given clause; `None` for one that is always true.
+    made: Vec<Option<Rc<Clause>>>,
     active: Vec<Active>,
     /// The eligible atoms, negative and positive.
     atoms: [Index<Site>; 2],
@@ -81,24 +92,37 @@ impl Parent<'_> {
 
 impl<'a> Saturation<'a> {
     pub fn new(selection: Selection, budget: &'a Budget) -> Self {
-        let (by_age, by_weight, seen, active, atoms, rewriters, rewritable, demodulators) =
-            Default::default();
         Saturation {
             selection,
             budget,
-            by_age,
-            by_weight,
-            seen,
-            active,
-            atoms,
-            rewriters,
-            rewritable,
-            demodulators,
+            by_age: BTreeMap::new(),
+            by_weight: BTreeSet::new(),
+            seen: vec![FxHashSet::default(); TABLES],
+            enqueued: 0,
+            made: Vec::new(),
+            active: Vec::new(),
+            atoms: Default::default(),
+            rewriters: Index::default(),
+            rewritable: Index::default(),
+            demodulators: Index::default(),
         }
     }
 
     /// The empty clause, or `None` once the clauses are saturated.
     pub fn run(mut self, clauses: &[Rc<Clause>]) -> Result<Option<Rc<Clause>>> {
+        let outcome = self.saturate(clauses);
+        litter::discard(clauses.to_vec());
+        litter::discard(self.active);
+        litter::discard(self.atoms.into_iter().chain([self.rewriters, self.rewritable, self.demodulators]));
+        litter::discard(self.made);
+        litter::discard(self.by_weight);
+        litter::discard(self.by_age);
+        litter::discard(self.seen.into_iter().flatten());
+        litter::sweep(self.budget);
+        outcome
+    }
+
+    fn saturate(&mut self, clauses: &[Rc<Clause>]) -> Result<Option<Rc<Clause>>> {
         clauses.iter().try_for_each(|clause| self.enqueue(Some(clause.clone())))?;
         for round in 1usize.. {
             let Some(&(weight, lightest)) = self.by_weight.first() else { break };
@@ -118,10 +142,12 @@ impl<'a> Saturation<'a> {
     fn enqueue(&mut self, clause: Option<Rc<Clause>>) -> Result<()> {
         self.budget.spend(16 + clause.as_ref().map_or(0, |clause| 4 * clause.weight()))?;
         if let Some(clause) = clause.map(|clause| self.demodulate(clause)).transpose()?.flatten()
-            && self.seen.insert(clause.literals.clone())
+            && self.seen[(FxBuildHasher.hash_one(&clause.literals) >> 32) as usize % TABLES]
+                .insert(clause.literals.clone())
         {
-            self.by_weight.insert((clause.weight(), self.seen.len()));
-            self.by_age.insert(self.seen.len(), clause);
+            self.enqueued += 1;
+            self.by_weight.insert((clause.weight(), self.enqueued));
+            self.by_age.insert(self.enqueued, clause);
         }
         Ok(())
     }
@@ -139,10 +165,13 @@ impl<'a> Saturation<'a> {
         let args = term.descend(|| {
             term.args().iter().map(|arg| self.rewritten(arg, None, premises)).collect::<Result<_>>()
         })?;
-        let (term, mut sites) = (Term::new(term.head().clone(), args), Vec::new());
+        let term = Term::new(term.head().clone(), args);
+        let mut sites = Vec::new();
         self.demodulators.candidates(&term, None, &mut |site| sites.push(site));
         for Site(index, _, path) in sites.into_iter().filter(|site| !self.active[site.0].is_redundant) {
-            let (clause, side) = (&self.active[*index].clause, path[0] as usize);
+            self.budget.watch(term.size())?;
+            let clause = &self.active[*index].clause;
+            let side = path[0] as usize;
             let Some(subst) = Subst::matching(&clause.literals[0].atom.args()[side], &term) else { continue };
             let result = subst.apply(&clause.literals[0].atom.args()[1 - side]);
             // At the top of a positive equation, the step must use something smaller than that equation.
@@ -162,7 +191,8 @@ impl<'a> Saturation<'a> {
         if self.demodulators.is_empty() {
             return Ok(Some(clause));
         }
-        let (mut premises, mut literals) = (Vec::new(), Vec::new());
+        let mut premises = Vec::new();
+        let mut literals = Vec::new();
         for literal in &clause.literals {
             let mut args: crate::term::Args = literal.atom.args().iter().cloned().collect();
             for index in 0..args.len() {
@@ -189,6 +219,7 @@ impl<'a> Saturation<'a> {
                 .iter()
                 .filter(|other| (other.features & !own).count_ones() <= 1 && !other.is_redundant)
             {
+                self.budget.watch(1 + other.clause.literals.len() * clause.literals.len() / 4)?;
                 if other.features & !own == 0
                     && subsumes(&other.clause.literals, &clause.literals, self.budget)?.is_some()
                 {
@@ -202,6 +233,7 @@ impl<'a> Saturation<'a> {
                 for index in (0..clause.literals.len()).filter(|&index| {
                     other.clause.literals.len() <= clause.literals.len() && can_cut(&clause.literals[index])
                 }) {
+                    self.budget.watch(clause.literals.len())?;
                     let mut flipped = clause.literals.clone();
                     flipped[index].positive ^= true;
                     if let Some(subst) = subsumes(&other.clause.literals, &flipped, self.budget)? {
@@ -223,7 +255,7 @@ impl<'a> Saturation<'a> {
         }
     }
 
-    fn eligible(&self, literals: &[Literal]) -> Vec<usize> {
+    fn eligible(&self, literals: &[Literal]) -> Result<Vec<usize>> {
         let negatives = (0..literals.len())
             .filter(|&index| !literals[index].positive && self.selection == Selection::Negative);
         let promise = |&index: &usize| {
@@ -232,45 +264,51 @@ impl<'a> Saturation<'a> {
                 literals[index].atom.size(),
             )
         };
-        let maximal = || {
-            (0..literals.len())
-                .filter(|&index| !literals.iter().any(|other| exceeds(other, &literals[index])))
-                .collect()
-        };
-        negatives.max_by_key(promise).map_or_else(maximal, |selected| vec![selected])
+        if let Some(selected) = negatives.max_by_key(promise) {
+            return Ok(vec![selected]);
+        }
+        let mut maximal = Vec::new();
+        for (index, literal) in literals.iter().enumerate() {
+            self.budget.watch(literals.len() * literal.atom.size())?;
+            maximal.extend((!literals.iter().any(|other| exceeds(other, literal))).then_some(index));
+        }
+        Ok(maximal)
     }
 
     fn activate(&mut self, given: Rc<Clause>) -> Result<()> {
-        let (own, index, eligible) =
-            (features(&given.literals), self.active.len(), self.eligible(&given.literals));
+        let own = features(&given.literals);
+        let index = self.active.len();
+        let eligible = self.eligible(&given.literals)?;
         self.budget.spend(self.active.len() / 8)?;
         for other in self.active.iter_mut().filter(|other| own & !other.features == 0 && !other.is_redundant)
         {
+            self.budget.watch(other.clause.literals.len())?;
             other.is_redundant = subsumes(&given.literals, &other.clause.literals, self.budget)?.is_some();
         }
         self.active.push(Active { clause: given.clone(), features: own, is_redundant: false });
-        let (mut rewriters, mut rewritable) = (Vec::new(), Vec::new());
+        let mut rewriters = Vec::new();
+        let mut rewritable = Vec::new();
         for &at in &eligible {
             let literal = &given.literals[at];
-            let is_large = |side: usize| {
+            let is_large = [0, 1].map(|side| {
                 literal
                     .sides()
                     .is_none_or(|sides| compare(sides[side], sides[1 - side]) != Some(Ordering::Less))
-            };
+            });
+            let is_large = |side: usize| literal.sides().is_none() || is_large[side];
             rewriters.extend(
                 (0..2)
                     .filter(|&side| literal.positive && literal.sides().is_some() && is_large(side))
                     .map(|side| Site(index, at, Path::from_slice(&[side as u32]))),
             );
-            let inner = literal.atom.positions(Order::TopDown).skip(1).filter(|position| {
-                position.within(&literal.atom).is_some_and(|term| term.as_var().is_none() && term.is_closed())
-            });
-            rewritable.extend(
-                inner
-                    .map(|position| position.path())
-                    .filter(|path| is_large(path[0] as usize))
-                    .map(|path| Site(index, at, path)),
-            );
+            for position in literal.atom.positions(Order::TopDown).skip(1) {
+                let path = position.path();
+                self.budget.watch(path.len())?;
+                let is_target = |term: &Term| term.as_var().is_none() && term.is_closed();
+                if is_large(path[0] as usize) && literal.atom.at(&path).is_some_and(is_target) {
+                    rewritable.push(Site(index, at, path));
+                }
+            }
             if literal.sides().is_none() {
                 self.atoms[usize::from(literal.positive)].insert(&literal.atom, Site(index, at, Path::new()));
             }
@@ -278,8 +316,15 @@ impl<'a> Saturation<'a> {
         let term_at =
             |site: &Site| given.literals[site.1].atom.at(&site.2).unwrap_or(&given.literals[site.1].atom);
         rewriters.iter().for_each(|site| self.rewriters.insert(term_at(site), site.clone()));
-        rewritable.iter().for_each(|site| self.rewritable.insert(term_at(site), site.clone()));
-        let made = self.inferences(&given, &eligible, &rewriters, &rewritable)?;
+        for site in &rewritable {
+            self.budget.watch(site.2.len())?;
+            self.rewritable.insert(term_at(site), site.clone());
+        }
+        let mut made = Vec::new();
+        let outcome = self.infer(&given, &eligible, &rewriters, &rewritable, &mut made);
+        made.reverse();
+        self.made = made;
+        outcome?;
         let binds_all = |site: &&Site| {
             given.literals.len() == 1
                 && term_at(site).as_var().is_none()
@@ -289,7 +334,10 @@ impl<'a> Saturation<'a> {
             self.demodulators.insert(term_at(site), site.clone());
             self.demodulate_active(term_at(site))?;
         }
-        made.into_iter().try_for_each(|clause| self.enqueue(clause))
+        while let Some(clause) = self.made.pop() {
+            self.enqueue(clause)?;
+        }
+        Ok(())
     }
 
     /// Sends the active clauses that a new equation rewrites back to the queue.
@@ -315,14 +363,17 @@ impl<'a> Saturation<'a> {
         Ok(())
     }
 
-    fn inferences(
+    fn infer(
         &self,
         given: &Rc<Clause>,
         eligible: &[usize],
         rewriters: &[Site],
         rewritable: &[Site],
-    ) -> Result<Vec<Option<Rc<Clause>>>> {
-        let (apart, none, mut made) = (renaming(&given.variables, Bank::Other), Subst::default(), Vec::new());
+        made: &mut Vec<Option<Rc<Clause>>>,
+    ) -> Result<()> {
+        let apart = renaming(&given.variables, Bank::Other);
+        let none = Subst::default();
+        let weight = given.weight();
         let literals: Vec<Literal> =
             given.literals.iter().map(|literal| literal.mapped(|atom| apart.apply(atom))).collect();
         let own = Parent(given, &literals, &apart);
@@ -337,12 +388,15 @@ impl<'a> Saturation<'a> {
         };
         let parent =
             |site: &Site| Parent(&self.active[site.0].clause, &self.active[site.0].clause.literals, &none);
+        let watch =
+            |site: &Site| self.budget.watch(weight.saturating_add(self.active[site.0].clause.weight()));
         for &at in eligible {
             let literal = &literals[at];
             for site in partners(
                 &self.atoms[usize::from(!literal.positive)],
                 literal.sides().is_none().then_some(&literal.atom),
             )? {
+                watch(&site)?;
                 let other = parent(&site);
                 made.extend(mgu(&literal.atom, &other.1[site.1].atom).map(|unifier| {
                     conclude(
@@ -353,23 +407,22 @@ impl<'a> Saturation<'a> {
                     )
                 }));
             }
-            made.extend(alone(own, at));
+            alone(own, at, made, self.budget)?;
         }
         for from in rewriters {
-            made.extend(
-                partners(&self.rewritable, literals[from.1].atom.at(&from.2))?
-                    .iter()
-                    .map(|into| superpose(own, from, parent(into), into)),
-            );
+            for into in partners(&self.rewritable, literals[from.1].atom.at(&from.2))? {
+                watch(&into)?;
+                made.push(superpose(own, from, parent(&into), &into));
+            }
         }
         for into in rewritable.iter().filter(|_| !self.rewriters.is_empty()) {
-            made.extend(
-                partners(&self.rewriters, literals[into.1].atom.at(&into.2))?
-                    .iter()
-                    .map(|from| superpose(parent(from), from, own, into)),
-            );
+            self.budget.watch(into.2.len())?;
+            for from in partners(&self.rewriters, literals[into.1].atom.at(&into.2))? {
+                watch(&from)?;
+                made.push(superpose(parent(&from), &from, own, into));
+            }
         }
-        Ok(made)
+        Ok(())
     }
 }
 
@@ -387,14 +440,16 @@ fn conclude<'l>(
 }
 
 /// Factoring, equality resolution and equality factoring on one literal.
-fn alone(own: Parent<'_>, at: usize) -> Vec<Option<Rc<Clause>>> {
-    let (literals, literal, mut made) = (own.1, &own.1[at], Vec::new());
+fn alone(own: Parent<'_>, at: usize, made: &mut Vec<Option<Rc<Clause>>>, budget: &Budget) -> Result<()> {
+    let literals = own.1;
+    let literal = &literals[at];
     if let Some([a, b]) = literal.sides().filter(|_| !literal.positive) {
         made.extend(
             mgu(a, b).map(|unifier| conclude(others(literals, at), &[own], &unifier, "equality resolution")),
         );
     }
     for other in others(literals, at).filter(|other| other.positive && literal.positive) {
+        budget.watch(literals.len() * literals.len())?;
         let Some((sides, other_sides)) = literal.sides().zip(other.sides()) else {
             made.extend(
                 mgu(&literal.atom, &other.atom)
@@ -415,11 +470,12 @@ fn alone(own: Parent<'_>, at: usize) -> Vec<Option<Rc<Clause>>> {
             }));
         }
     }
-    made
+    Ok(())
 }
 
 fn superpose(from: Parent<'_>, equation: &Site, into: Parent<'_>, site: &Site) -> Option<Rc<Clause>> {
-    let (sides, target) = (from.1[equation.1].sides()?, &into.1[site.1]);
+    let sides = from.1[equation.1].sides()?;
+    let target = &into.1[site.1];
     let (left, right) = (sides[equation.2[0] as usize], sides[1 - equation.2[0] as usize]);
     let unifier = mgu(left, target.atom.at(&site.2)?)?;
     let may_exceed =

@@ -1,0 +1,93 @@
+//! Carries an edit of one stored proof over to the libraries that were read before it.
+//!
+//! Only the text of that proof differs, so every statement keeps its number, and the session's own
+//! theorems still rest on what they did. No file is read again.
+
+use super::Library;
+use super::database::{Database, Extent, Justification};
+use super::decode::Decoder;
+use super::verify::{Verdict, verify};
+use crate::kernel::metamath::AssertionId;
+use crate::source::{Budget, Error, Result, Source};
+use std::sync::Arc;
+
+pub(crate) struct Replacement {
+    theorem: AssertionId,
+    old: Arc<Source>,
+    new: Arc<Source>,
+    /// Where the old proof ends.
+    end: u32,
+    /// Each database that has been edited, and the library that came of it, since undo meets them again.
+    made: Vec<(Arc<Database>, Library)>,
+}
+
+impl Replacement {
+    /// `text` is the file of `theorem` with another proof for it, which the checker must accept.
+    pub fn checked(library: &Library, theorem: AssertionId, text: String, budget: &Budget) -> Result<Self> {
+        let Justification::Metamath { proof, .. } = library.get(theorem).justification else {
+            return Err(Error::new("only a proof in a .mm file can be replaced"));
+        };
+        let old = library.database.sources[proof.source as usize].clone();
+        let between = text.strip_prefix(&old.text[..proof.start as usize]);
+        if !between.is_some_and(|rest| rest.ends_with(&old.text[proof.end as usize..])) {
+            return Err(Error::new(format!("this would change more of {} than one proof", old.name)));
+        }
+        let new = Source::of_file(old.path.as_deref().unwrap_or(old.name.as_ref()), text);
+        let mut replacement = Replacement { theorem, old, new, end: proof.end, made: Vec::new() };
+        let mut edited = library.clone();
+        replacement.apply(&mut edited);
+        match verify(&edited.database, theorem, &budget.uncounted())?.into_iter().next() {
+            Some((id, Verdict::Wrong(error) | Verdict::Incomplete(error))) if id == theorem => Err(error),
+            _ => Ok(replacement),
+        }
+    }
+
+    /// Does nothing to a library that does not hold the old text.
+    pub fn apply(&mut self, library: &mut Library) {
+        let before = library.database.clone();
+        let Some(source) = before.sources.iter().position(|source| Arc::ptr_eq(source, &self.old)) else {
+            return;
+        };
+        if let Some((_, made)) = self.made.iter().find(|entry| Arc::ptr_eq(&entry.0, &before)) {
+            library.database = made.database.clone();
+            library.analysis = made.analysis.clone();
+        } else {
+            library.database = Arc::new(self.edited(&before, source));
+            library.analysis = Arc::default();
+            self.made.push((before, library.clone()));
+        }
+    }
+
+    fn edited(&self, database: &Database, source: usize) -> Database {
+        let mut database = database.clone();
+        database.sources[source] = self.new.clone();
+        let growth = self.new.text.len() as i32 - self.old.text.len() as i32;
+        let shift = |extent: &mut Extent| {
+            for offset in [&mut extent.start, &mut extent.end] {
+                if extent.source as usize == source && *offset >= self.end {
+                    *offset = offset.wrapping_add_signed(growth);
+                }
+            }
+        };
+        for assertion in &mut database.assertions {
+            shift(&mut assertion.place);
+            shift(&mut assertion.comment);
+            if let Justification::Metamath { proof, .. } = &mut assertion.justification {
+                shift(proof);
+            }
+        }
+        // The old proof may have been the only gap in these.
+        let mut doubtful: Vec<_> =
+            database.unproved.iter().copied().filter(|&id| id >= self.theorem).collect();
+        doubtful.sort_unstable();
+        let mut decoder = Decoder::default();
+        for id in doubtful {
+            if decoder.decode(&database, id, |_| {}).is_ok()
+                && !decoder.proof.citations().any(|cited| database.unproved.contains(&cited))
+            {
+                database.unproved.remove(&id);
+            }
+        }
+        database
+    }
+}
