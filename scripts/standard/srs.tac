@@ -1,5 +1,6 @@
 # A plan: the goal starts labelled `start`. The first rule for a formula's label applies its
 # tactic, and labels the results `ok`, or the formula `failed`. A label without a rule is final.
+# Labels that the goal or a result brings along are dropped, so the output has none.
 tactical(SRS);
 seq(label, label, label, tactic) inf;
 post forall C in output . exists D in ^A . C = unlab(D);
@@ -7,7 +8,7 @@ post forall D in ^A . forall (t, u, v, w) in inf . t != lab(D);
 
 inv forall C in output . exists D in ^A . C = unlab(D);
 inv forall D in ^A . forall (t, u, v, w) in inf . t != lab(D);
-for (A; [lab(start, input)]) {
+for (A; [lab(start, unlabelled(input))]) {
   inv forall (t, u, v, w) in inf . (t, u, v, w) in s^ || t != lab(A);
   for ((s, ok, failed, tau); inf) {
     if (s != lab(A)) continue(s);
@@ -17,7 +18,7 @@ for (A; [lab(start, input)]) {
       continue(A);
     }
     inv true;
-    for (B; results) ^B? = rcons(^B, lab(ok, unlab(B)));
+    for (B; results) ^B? = rcons(^B, lab(ok, unlabelled(B)));
     A^? = ^B + A^;
     continue(A);
   }

@@ -63,7 +63,8 @@ impl Splitter {
 
 /// The commands of a text. The last may be unfinished, which its parser will say.
 pub(crate) fn commands(text: &Span) -> impl Iterator<Item = Span> {
-    let (mut lines, mut splitter) = (text.lines(), Splitter::default());
+    let mut lines = text.lines();
+    let mut splitter = Splitter::default();
     std::iter::from_fn(move || {
         let mut command: Option<Span> = None;
         for line in lines.by_ref() {
@@ -91,7 +92,7 @@ pub(super) fn definitions(text: &Span) -> Vec<Span> {
     };
     for command in commands(text) {
         let starts: Vec<Span> =
-            command.lines().filter(|line| !has_ends && line.text().starts_with("tactical(")).collect();
+            command.lines().filter(|line| !has_ends && starts_a_program(line.text())).collect();
         match found.last_mut() {
             Some(last) if goes_on(&command, last) => *last = last.to(&command),
             _ if starts.len() > 1 => {
@@ -102,6 +103,11 @@ pub(super) fn definitions(text: &Span) -> Vec<Span> {
         }
     }
     found
+}
+
+fn starts_a_program(line: &str) -> bool {
+    let rest = ["tactical", "program"].iter().find_map(|word| line.strip_prefix(word));
+    rest.is_some_and(|rest| rest.trim_start().starts_with('('))
 }
 
 /// Refuses a script that a later quod saved in a form that this one does not know.

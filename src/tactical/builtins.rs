@@ -7,7 +7,7 @@ use crate::source::{Budget, Error, Result, Span};
 use crate::term::number::Number;
 use crate::term::position::{Order, describe};
 use crate::term::unify::{mgu, tmgu};
-use crate::term::{Head, Op, Position, Subst, Sym, Term};
+use crate::term::{Contains, Head, Op, Position, Subst, Sym, Term};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -61,6 +61,7 @@ const FUNCTIONS: &[(&str, usize, usize, Builtin)] = &[
     ("lab", 1, 2, lab),
     ("labp", 1, 1, |call| Ok(Value::Truth(matches!(call.term(0)?.head(), Head::Label(_))))),
     ("unlab", 1, 1, unlab),
+    ("unlabelled", 1, 1, unlabelled),
     ("instance", 2, 2, instance),
     ("mgu", 2, 2, unifier),
     ("tmgu", 2, 2, trivial_unifier),
@@ -80,7 +81,7 @@ const FUNCTIONS: &[(&str, usize, usize, Builtin)] = &[
     ("len", 1, 1, |call| Ok(call.args[0].as_seq()?.len().into())),
     ("nth", 2, 2, nth),
     ("size", 1, 1, |call| Ok(call.term(0)?.size().into())),
-    ("top", 1, 1, |call| Ok(call.term(0)?.name().map_or(Value::Omega, |name| Value::label(Sym::new(name))))),
+    ("top", 1, 1, top),
     ("args", 1, 1, |call| Ok(Value::sequence(call.term(0)?.args().iter().cloned().map(Value::from)))),
     ("seq", 1, usize::MAX, seq),
 ];
@@ -116,12 +117,14 @@ fn no_such_position(term: &Term, position: &Position) -> Error {
 }
 
 fn posterm(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (term, position) = (call.term(0)?, call.position(1)?);
+    let term = call.term(0)?;
+    let position = call.position(1)?;
     Ok(position.within(&term).ok_or_else(|| no_such_position(&term, position))?.clone().into())
 }
 
 fn replace(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (before, position) = (call.term(0)?, call.position(1)?);
+    let before = call.term(0)?;
+    let position = call.position(1)?;
     let path = position.path();
     call.budget().spend(3 * path.len())?;
     let after = before.replace(&path, call.term(2)?).ok_or_else(|| no_such_position(&before, position))?;
@@ -132,7 +135,8 @@ fn replace(call: &mut Call<'_, '_>) -> Result<Value> {
 fn lab(call: &mut Call<'_, '_>) -> Result<Value> {
     let formula = call.term(call.args.len() - 1)?;
     if let [label, _] = call.args {
-        let label = label.as_label().ok_or_else(|| label.is_not("a label"))?;
+        let name = if let Value::Formula(term) = label { term.as_atom() } else { None };
+        let label = name.ok_or_else(|| label.is_not("a label"))?;
         call.record(|| Event::Labelled(label, formula.clone()));
         return Ok(Term::with(Head::Label(label), [formula]).into());
     }
@@ -145,6 +149,24 @@ fn unlab(call: &mut Call<'_, '_>) -> Result<Value> {
     Ok(match &call.args[0] {
         Value::Formula(term) if matches!(term.head(), Head::Label(_)) => term.args()[0].clone().into(),
         other => other.clone(),
+    })
+}
+
+fn unlabelled(call: &mut Call<'_, '_>) -> Result<Value> {
+    let formula = call.term(0)?;
+    if formula.contains(Contains::LABEL) {
+        call.budget().spend(formula.size())?;
+    }
+    Ok(formula.unlabelled().into())
+}
+
+/// A variable, `true` or `nil` is its own head, and not a label that only prints like it.
+fn top(call: &mut Call<'_, '_>) -> Result<Value> {
+    let formula = call.term(0)?;
+    Ok(match formula.name() {
+        Some(_) if formula.args().is_empty() => formula.into(),
+        Some(name) => Value::label(Sym::new(name)),
+        None => Value::Omega,
     })
 }
 
@@ -204,10 +226,11 @@ fn rest(call: &mut Call<'_, '_>) -> Result<Value> {
 }
 
 fn nth(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (sequence, index) = (call.seq(0)?, &call.args[1]);
-    let Value::Number(Number::Small(small)) = index else { return Err(index.is_not("an index")) };
+    let sequence = call.seq(0)?;
+    let index = &call.args[1];
+    let Some(Number::Small(small)) = index.as_number() else { return Err(index.is_not("an index")) };
     call.budget().spend(if let Seq::Positions(..) = sequence { sequence.len() } else { 1 })?;
-    let element = usize::try_from(*small).ok().and_then(|index| sequence.get(index));
+    let element = usize::try_from(small).ok().and_then(|index| sequence.get(index));
     element.ok_or_else(|| {
         Error::new(format!(
             "there is no element {index} in a sequence of {}; they count from 0",

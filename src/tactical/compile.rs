@@ -26,7 +26,8 @@ pub(crate) fn expression(expr: &Expr, scope: &dyn Scope) -> Result<Unit> {
 /// The statements of `exec { … }`, and the slots that the session gets back.
 pub(crate) fn block(text: &Span, scope: &dyn Scope) -> Result<(Unit, Vec<(Variable, Slot)>)> {
     let [block] = split(parse(Rule::only_block, text)?);
-    let (mut compiler, mut body) = (Compiler::new(scope, text), Vec::new());
+    let mut compiler = Compiler::new(scope, text);
+    let mut body = Vec::new();
     compiler.declare_assigned(&block);
     parts(block).try_for_each(|statement| compiler.statement(statement, &mut body))?;
     let mut named: Vec<_> = compiler.slots.iter().map(|(variable, slot)| (*variable, *slot)).collect();
@@ -41,15 +42,19 @@ pub(crate) fn program(
     evaluate: impl Fn(&Expr) -> Result<Value>,
 ) -> Result<Program> {
     let [program] = split(parse(Rule::only_program, text)?);
-    let (source, [name]) = (text.of(program.as_str()).trim(), split(program.clone()));
-    let (name, mut compiler) = (Sym::new(name.as_str()), Compiler::new(scope, text));
+    let source = text.of(program.as_str()).trim();
+    let [name] = split(program.clone());
+    let name = Sym::new(name.as_str());
+    let mut compiler = Compiler::new(scope, text);
     compiler.own_name = Some(name);
     for special in ["inf", "input", "output"] {
         compiler.slot(plain(special));
     }
     compiler.declare_assigned(&program);
-    let (mut inf_type, mut preconditions, mut conditions, mut body) =
-        (None, Vec::new(), Vec::new(), Vec::new());
+    let mut inf_type = None;
+    let mut preconditions = Vec::new();
+    let mut conditions = Vec::new();
+    let mut body = Vec::new();
     for part in parts(program).skip(1) {
         match part.as_rule() {
             Rule::inf_type => {
@@ -95,16 +100,15 @@ struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     fn new(scope: &'a dyn Scope, text: &'a Span) -> Self {
-        let (variables, slots, counter_names, loops, bound) = Default::default();
         Compiler {
             scope,
             text,
             own_name: None,
-            variables,
-            slots,
-            counter_names,
-            loops,
-            bound,
+            variables: Vec::new(),
+            slots: FxHashMap::default(),
+            counter_names: FxHashMap::default(),
+            loops: Vec::new(),
+            bound: Vec::new(),
             marked: None,
             unknown_count: 0,
         }
@@ -211,7 +215,8 @@ impl<'a> Compiler<'a> {
             let [pattern, sequence] = split(counter);
             written.push((Expr::read(pattern, self.text)?, self.plain(&Expr::read(sequence, self.text)?)?));
         }
-        let (mut names, mut counters) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut counters = Vec::new();
         for (written, sequence) in written {
             let first = names.len();
             let pattern = self.counter_pattern(&written, &mut names)?;
@@ -257,7 +262,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn search(&mut self, expr: &Expr) -> Result<Search> {
-        (self.marked, self.unknown_count) = (Some(Vec::new()), 0);
+        self.marked = Some(Vec::new());
+        self.unknown_count = 0;
         let formula = self.code(expr)?;
         let marked = self.marked.take().unwrap_or_default();
         Ok(Search {
@@ -420,7 +426,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn lambda(&mut self, names: &[Sym], expr: &Expr) -> Result<Code> {
-        let (outer, first_own) = (self.bound.len(), self.variables.len());
+        let outer = self.bound.len();
+        let first_own = self.variables.len();
         let parameters: Vec<Slot> = names.iter().map(|name| self.new_slot(plain(name.as_str()))).collect();
         self.bound.extend(names.iter().zip(&parameters).map(|(&name, &slot)| (name, slot, 0)));
         let marked = self.marked.take();
@@ -441,11 +448,14 @@ impl<'a> Compiler<'a> {
 
     /// `forall x in S . A` becomes `!(exists x . x in S && !A)`, which the search can decide.
     fn quantifier(&mut self, op: Op, names: &[Sym], range: Option<Op>, expr: &Expr) -> Result<Code> {
-        let (span, outer) = (&expr.span, self.bound.len());
+        let span = &expr.span;
+        let outer = self.bound.len();
         let operation = |op, args: Vec<Code>| node(CodeKind::Op(op), args, span);
         let range =
             range.map(|relation| Ok::<_, Error>((relation, self.code(&expr.args[0])?))).transpose()?;
-        let (mut own, mut slots, mut elements) = (0, Vec::new(), Vec::new());
+        let mut own = 0;
+        let mut slots = Vec::new();
+        let mut elements = Vec::new();
         for &name in names {
             let (slot, bit) = self.new_unknown(plain(name.as_str()), span)?;
             self.bound.push((name, slot, bit));
@@ -471,7 +481,8 @@ impl<'a> Compiler<'a> {
     /// An argument of `apply` or its like. A bare word is text, unless it names a variable of the
     /// program or a `let` that holds text; `key=value` is a pair.
     fn label_argument(&mut self, expr: &Expr) -> Result<Code> {
-        let (span, text) = (&expr.span, |text: &str| constant(Term::word(text).into(), &expr.span));
+        let span = &expr.span;
+        let text = |text: &str| constant(Term::word(text).into(), span);
         Ok(match &expr.kind {
             Kind::Label => {
                 let holds_text = |value: &Value| {

@@ -146,17 +146,18 @@ impl Machine<'_> {
     }
 
     fn connective(&mut self, op: Op, args: &[Code]) -> Result<Value> {
-        let not = |value: Value| match value {
-            Value::Truth(truth) => Ok(Value::Truth(!truth)),
-            other => formula(Op::Not, &[other]),
+        let not = |value: Value| match value.as_truth() {
+            Some(truth) => Ok(Value::Truth(!truth)),
+            None => formula(Op::Not, &[value]),
         };
-        match (op, self.evaluate(&args[0])?) {
-            (Op::Not, only) => not(only),
-            (Op::And, Value::Truth(false)) => Ok(Value::Truth(false)),
-            (Op::Or, Value::Truth(true)) | (Op::Implies, Value::Truth(false)) => Ok(Value::Truth(true)),
-            (Op::Iff, Value::Truth(false)) => not(self.evaluate(&args[1])?),
-            (_, Value::Truth(_)) => self.evaluate(&args[1]),
-            (_, first) => formula(op, &[first, self.evaluate(&args[1])?]),
+        let first = self.evaluate(&args[0])?;
+        match (op, first.as_truth()) {
+            (Op::Not, _) => not(first),
+            (Op::And, Some(false)) => Ok(Value::Truth(false)),
+            (Op::Or, Some(true)) | (Op::Implies, Some(false)) => Ok(Value::Truth(true)),
+            (Op::Iff, Some(false)) => not(self.evaluate(&args[1])?),
+            (_, Some(_)) => self.evaluate(&args[1]),
+            (_, None) => formula(op, &[first, self.evaluate(&args[1])?]),
         }
     }
 
@@ -168,28 +169,27 @@ impl Machine<'_> {
                 if !matches!(a, Value::Formula(_) | Value::Subst(_)) {
                     self.budget.spend(a.size().min(b.size()) / 4)?;
                 }
-                Some((a == b) == (op == Op::Eq))
+                Some(a.equals(b) == (op == Op::Eq))
             }
             (Op::In | Op::Suffix, _, _) => {
                 let mut sequence = b.as_seq()?.clone();
                 self.budget.spend(sequence.len())?;
                 Some(match a {
-                    _ if op == Op::In => sequence.any(|item| item == *a),
-                    Value::Seq(end) => sequence
-                        .len()
-                        .checked_sub(end.len())
-                        .is_some_and(|start| sequence.skip(start).eq(end.clone())),
+                    _ if op == Op::In => sequence.any(|item| item.is_written_as(a)),
+                    Value::Seq(end) => sequence.len().checked_sub(end.len()).is_some_and(|start| {
+                        sequence.skip(start).zip(end.clone()).all(|(a, b)| a.is_written_as(&b))
+                    }),
                     _ => false,
                 })
             }
             (_, Value::Number(a), Value::Number(b)) => op.holds(a.cmp(b)),
-            _ => None,
+            _ => a.as_number().zip(b.as_number()).and_then(|(a, b)| op.holds(a.cmp(&b))),
         })
     }
 
     pub(super) fn operation(&mut self, op: Op, left: Value, right: Option<Value>) -> Result<Value> {
         let Some(right) = right else {
-            return if let Value::Number(number) = left {
+            return if let Some(number) = left.as_number() {
                 Ok(Value::Number(number.negated()))
             } else {
                 formula(op, &[left])
@@ -199,7 +199,7 @@ impl Machine<'_> {
             (_, a, b) if op.is_comparison() => self
                 .compare(op, &a, &b)?
                 .map_or_else(|| formula(op, &[a, b]), |truth| Ok(Value::Truth(truth))),
-            (_, Value::Number(a), Value::Number(b)) => a
+            (_, a, b) if let Some((a, b)) = a.as_number().zip(b.as_number()) => a
                 .combine(op, &b, self.budget)?
                 .map(Value::Number)
                 .ok_or_else(|| Error::new("division by zero")),
@@ -276,7 +276,8 @@ impl Machine<'_> {
     }
 
     fn call_closure(&mut self, closure: &Closure, args: &[Value]) -> Result<Value> {
-        let (lambda, packed) = (&closure.lambda, [Value::tuple(args.iter().cloned())]);
+        let lambda = &closure.lambda;
+        let packed = [Value::tuple(args.iter().cloned())];
         let args = match args {
             [Value::Tuple(items)] if lambda.parameters.len() > 1 => &items.values[..],
             [_, _, ..] if lambda.parameters.len() == 1 => &packed,
@@ -301,7 +302,8 @@ impl Machine<'_> {
             .for_each(|(&slot, value)| self.set(slot, value));
         self.calls += 1;
         let result = self.evaluate(&lambda.body);
-        (self.slots, self.calls) = (caller, self.calls - 1);
+        self.calls -= 1;
+        self.slots = caller;
         result
     }
 }

@@ -7,6 +7,8 @@
 mod builtins;
 pub(crate) mod code;
 pub(crate) mod compile;
+mod enumeration;
+mod equality;
 mod evaluate;
 pub(crate) mod hoare;
 pub(crate) mod machine;

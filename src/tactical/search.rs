@@ -6,25 +6,17 @@
 //! its type and bounds. A search that cannot be completed is an error, never a "no".
 
 use super::code::{Code, CodeKind, Unknowns};
+use super::enumeration::{Bound, Enumeration, Limit, candidates};
 use super::machine::Machine;
-use super::{Seq, Sort, Type, Value};
+use super::{Seq, Value};
 use crate::source::{Error, Result, deep};
 use crate::term::number::Number;
-use crate::term::{Head, Op, Subst, Sym, Term};
-use num_rational::BigRational;
-use num_traits::{One, Zero};
-use std::sync::Arc;
-
-/// Integers tried for a variable that is not bounded on both sides.
-const MOST_CANDIDATES: usize = 100_000;
+use crate::term::{Head, Op, Term};
 
 fn undecided(code: &Code) -> Error {
     code.span.error("cannot decide this formula: the search finds no way to give its variables values")
         .note("it solves equations with a known side, `in`, `empty(x?)`, and `int(x?)` or `rational(x?)` with bounds")
 }
-
-/// A bound on a number, and whether it is itself excluded.
-type Bound = Option<(BigRational, bool)>;
 
 impl Machine<'_> {
     /// Whether some values of the `open` unknowns make `formula` true. They are left in their slots.
@@ -52,6 +44,8 @@ impl Machine<'_> {
                 }
                 (Some(Op::Or), [a, b]) => {
                     let with = |side| [&goals[..index], &[side], &goals[index..]].concat();
+                    // A side need not mention every variable, so none may keep a value from an earlier attempt.
+                    goals.iter().chain([&goal]).for_each(|goal| self.forget(goal, open));
                     if deep(|| self.solve_all(with(a), open))? {
                         return Ok(true);
                     }
@@ -109,15 +103,22 @@ impl Machine<'_> {
     fn fit(&mut self, pattern: &Code, value: Value, open: &mut Unknowns) -> Result<bool> {
         self.budget.spend(1)?;
         if pattern.unknowns & *open == 0 {
-            return Ok(self.evaluate(pattern)? == value);
+            return Ok(self.evaluate(pattern)?.equals(&value));
         }
-        let (args, formula) =
-            (&pattern.args[..], if let Value::Formula(term) = &value { Some(term.clone()) } else { None });
+        // Only a variable and `lab(s, A)` see the labels of what they are matched with.
+        let value = match (&pattern.kind, pattern.as_builtin()) {
+            (CodeKind::Unknown(_), _) | (_, Some(("lab", _))) => value,
+            (CodeKind::Sequence, _) | (_, Some(("cons" | "rcons", _))) => value.listed(),
+            _ => value.bare(),
+        };
+        let args = &pattern.args[..];
+        let formula = if let Value::Formula(term) = &value { Some(term.clone()) } else { None };
         let arguments = |term: Term| term.args().iter().cloned().map(Value::from).collect::<Vec<_>>();
         let (patterns, parts): (&[Code], Option<Vec<Value>>) =
             match (&pattern.kind, pattern.as_builtin(), value) {
                 (CodeKind::Unknown(slot), _, value) => {
-                    (self.slots[*slot], *open) = (Some(value), *open & !pattern.unknowns);
+                    self.slots[*slot] = Some(value);
+                    *open &= !pattern.unknowns;
                     return Ok(true);
                 }
                 (CodeKind::Tuple, _, value) => (args, value.as_tuple().map(<[Value]>::to_vec)),
@@ -177,7 +178,7 @@ impl Machine<'_> {
         let (known, unknown) = if first_is_known { (a, b) } else { (b, a) };
         let known =
             if known.unknowns & *open == 0 { self.evaluate(known)? } else { return Err(undecided(pattern)) };
-        let Value::Number(known) = known else { return Err(undecided(pattern)) };
+        let Some(known) = known.as_number() else { return Err(undecided(pattern)) };
         let value = match op {
             Op::Add => result.combine(Op::Sub, &known, self.budget)?,
             Op::Mul => result.combine(Op::Div, &known, self.budget)?,
@@ -191,44 +192,9 @@ impl Machine<'_> {
 
     /// Tries the values that a variable's type and bounds allow.
     fn enumerate(&mut self, goals: &[&Code], open: Unknowns) -> Result<bool> {
-        let is_open = |code: &Code| matches!(code.kind, CodeKind::Unknown(_)) && code.unknowns & open != 0;
-        let typed = |goal: &&Code| match (&goal.kind, &goal.args[..]) {
-            (CodeKind::Call, [Code { kind: CodeKind::Constant(Value::Type(kind)), .. }, variable])
-                if is_open(variable) =>
-            {
-                Some(kind.clone())
-            }
-            (CodeKind::Call, [kind, variable])
-                if is_open(variable) && matches!(kind.as_builtin(), Some(("seq", _))) =>
-            {
-                Some(Arc::new(Type::Seq(crate::source::stack::Children(Vec::new()), 0)))
-            }
-            _ => None,
-        };
-        let mut choices: Vec<(&Code, Arc<Type>)> = goals
-            .iter()
-            .filter_map(|goal| Some((&goal.args[goal.args.len().checked_sub(1)?], typed(goal)?)))
-            .collect();
-        // Comparing a variable says that it is a number.
-        let compared = goals
-            .iter()
-            .filter(|goal| matches!(goal.as_op(), Some(Op::Lt | Op::Le | Op::Gt | Op::Ge)))
-            .flat_map(|goal| goal.args.iter());
-        choices.extend(
-            compared.filter(|side| is_open(side)).map(|side| (side, Arc::new(Type::Base(Sort::Rational)))),
-        );
-        let mut best = None;
-        for (variable, kind) in choices {
-            let (low, high) = self.bounds(variable.unknowns, goals, open)?;
-            let is_finite = low.is_some() && high.is_some() && matches!(*kind, Type::Base(Sort::Int));
-            if best.is_none() || is_finite {
-                best = Some((variable, kind, low, high));
-            }
-            if is_finite {
-                break;
-            }
-        }
-        let (variable, kind, low, high) = best.ok_or_else(|| undecided(goals[0]))?;
+        let Enumeration { variable, kind, limits, .. } =
+            Enumeration::choose(goals, open).ok_or_else(|| undecided(goals[0]))?;
+        let (low, high) = self.bounds(&limits)?;
         let (values, is_complete) = candidates(&kind, low, high);
         match self.try_each(variable, values, goals, open)? {
             false if !is_complete => Err(undecided(goals[0])),
@@ -236,27 +202,14 @@ impl Machine<'_> {
         }
     }
 
-    /// The tightest lower and upper bounds that `goals` put on an unknown.
-    fn bounds(&mut self, unknown: Unknowns, goals: &[&Code], open: Unknowns) -> Result<(Bound, Bound)> {
+    /// The tightest lower and upper bounds.
+    fn bounds(&mut self, limits: &[Limit<'_>]) -> Result<(Bound, Bound)> {
         let (mut low, mut high): (Bound, Bound) = (None, None);
-        for goal in goals {
-            let (Some(op @ (Op::Lt | Op::Le | Op::Gt | Op::Ge)), [a, b]) = (goal.as_op(), &goal.args[..])
-            else {
-                continue;
-            };
-            let (smaller, larger) = if matches!(op, Op::Lt | Op::Le) { (a, b) } else { (b, a) };
-            let (is_it, strict) = (
-                |side: &Code| matches!(side.kind, CodeKind::Unknown(_)) && side.unknowns == unknown,
-                matches!(op, Op::Lt | Op::Gt),
-            );
-            let other = if is_it(smaller) { larger } else { smaller };
-            if !(is_it(smaller) || is_it(larger)) || other.unknowns & open != 0 {
-                continue;
-            }
-            let value = self.evaluate(other)?;
-            let Value::Number(number) = &value else { return Err(value.is_not("a number").at(&other.span)) };
-            let bound = (number.to_rational(), strict);
-            if is_it(larger) {
+        for limit in limits {
+            let value = self.evaluate(limit.value)?;
+            let number = value.as_number().ok_or_else(|| value.is_not("a number").at(&limit.value.span))?;
+            let bound = (number.to_rational(), limit.is_strict);
+            if limit.is_lower {
                 low = low.max(Some(bound));
             } else if high.as_ref().is_none_or(|old| (&bound.0, !bound.1) < (&old.0, !old.1)) {
                 high = Some(bound);
@@ -292,53 +245,5 @@ fn is_pattern(code: &Code, open: Unknowns) -> bool {
             all(args)
         }
         _ => false,
-    }
-}
-
-/// The values to try, in order, and whether they are all that there are.
-fn candidates(kind: &Type, low: Bound, high: Bound) -> (Box<dyn Iterator<Item = Value>>, bool) {
-    let (number, one) = (|value: BigRational| Value::Number(value.into()), BigRational::one);
-    let just = |value: Value| -> (Box<dyn Iterator<Item = Value>>, bool) {
-        (Box::new(std::iter::once(value)), false)
-    };
-    let count = move |from: BigRational, step: BigRational| {
-        std::iter::successors(Some(from), move |last| Some(last + &step))
-    };
-    match kind {
-        Type::Base(Sort::Int) => {
-            let low = low.map(|(bound, strict)| if strict { bound.floor() + one() } else { bound.ceil() });
-            let high = high.map(|(bound, strict)| if strict { bound.ceil() - one() } else { bound.floor() });
-            let unbounded: Box<dyn Iterator<Item = BigRational>> = match (low, high) {
-                (Some(low), Some(high)) => {
-                    return (
-                        Box::new(count(low, one()).take_while(move |next| *next <= high).map(number)),
-                        true,
-                    );
-                }
-                (Some(low), None) => Box::new(count(low, one())),
-                (None, Some(high)) => Box::new(count(high, -one())),
-                (None, None) => {
-                    Box::new(count(BigRational::zero(), one()).flat_map(|next| [next.clone(), -next]).skip(1))
-                }
-            };
-            (Box::new(unbounded.take(MOST_CANDIDATES).map(number)), false)
-        }
-        Type::Base(Sort::Rational) => {
-            let is_complete = matches!((&low, &high), (Some(low), Some(high)) if low.0 >= high.0);
-            let points = match (low, high) {
-                (Some((low, _)), Some((high, _))) => {
-                    vec![low.clone(), (&low + &high) / (one() + one()), high]
-                }
-                (Some((low, _)), None) => vec![low.clone(), low + one()],
-                (None, Some((high, _))) => vec![high.clone(), high - one()],
-                (None, None) => vec![BigRational::zero(), one()],
-            };
-            (Box::new(points.into_iter().map(number)), is_complete)
-        }
-        Type::Base(Sort::Formula) => just(Value::Truth(true)),
-        Type::Base(Sort::Label) => just(Value::label(Sym::new("start"))),
-        Type::Base(Sort::Subst) => just(Value::Subst(Arc::new(Subst::default()))),
-        Type::Seq(..) => just(Value::Seq(Seq::Empty)),
-        _ => (Box::new(std::iter::empty()), false),
     }
 }

@@ -75,6 +75,16 @@ impl Type {
     }
 }
 
+impl PartialEq for Type {
+    fn eq(&self, other: &Type) -> bool {
+        match (self, other) {
+            (Type::Base(a), Type::Base(b)) => a == b,
+            (Type::Seq(a, _), Type::Seq(b, _)) | (Type::Union(a, _), Type::Union(b, _)) => a.0 == b.0,
+            _ => false,
+        }
+    }
+}
+
 impl Value {
     pub fn is_type(&self) -> bool {
         match self {

@@ -155,9 +155,9 @@ impl Value {
         }
     }
 
-    /// Anything but `false` is true.
+    /// Anything but `false`, under any labels, is true.
     pub fn is_true(&self) -> bool {
-        !matches!(self, Value::Truth(false))
+        self.as_truth() != Some(false)
     }
 
     pub fn is_formula(&self) -> bool {
@@ -187,8 +187,13 @@ impl Value {
         })
     }
 
+    /// A variable is no label: a formula keeps only the name of its label, so `lab(A)` could not give it back.
     pub fn as_label(&self) -> Option<Sym> {
-        if let Value::Formula(term) = self { term.as_atom() } else { None }
+        if let Value::Formula(term) = self {
+            term.as_atom().filter(|_| term.as_var().is_none())
+        } else {
+            None
+        }
     }
 
     pub fn as_tuple(&self) -> Option<&[Value]> {
@@ -257,7 +262,7 @@ impl PartialEq for Value {
             (Value::Seq(a), Value::Seq(b)) => a.len() == b.len() && deep(|| a.clone().eq(b.clone())),
             (Value::Position(a), Value::Position(b)) => a.path() == b.path(),
             (Value::Subst(a), Value::Subst(b)) => a == b,
-            (Value::Type(a), Value::Type(b)) => Arc::ptr_eq(a, b),
+            (Value::Type(a), Value::Type(b)) => Arc::ptr_eq(a, b) || deep(|| a == b),
             (Value::Function(a), Value::Function(b)) => Arc::ptr_eq(a, b),
             (Value::Closure(a), Value::Closure(b)) => Arc::ptr_eq(a, b),
             (Value::Tactical(a), Value::Tactical(b)) => Arc::ptr_eq(a, b),

@@ -88,3 +88,67 @@ fn qed_says_what_a_case_split_shows() {
     session.ok("goal p || 2 > 3\nby cases");
     session.refuses("qed", &["open goal"]);
 }
+
+#[test]
+fn labels_never_change_truth() {
+    let mut session = session("let no = lab(s, lab(t, false))\nlet one = lab(s, 1)\nlet never(v) = no");
+    let facts = [
+        "!no && (no => false) && (no <=> false) && !(no || no)",
+        "[!no, no && `p`, no || `p`, lab(s, true) && `p`] = [true, false, `p`, `p`]",
+        "!(exists v in [no] . v) && !(forall v in [no] . v) && !seq(never)([1])",
+        "one = 1 && no = false && one < 2 && one + one = 2 && -one * 2 = -2 && nth([5, 6], one) = 6",
+        "`f(lab(s, a))` = `f(a)` && [one] = [1] && (one, 2) = lab(t, (1, 2))",
+        "exists k . int(k) && one <= k <= one",
+        "exists k . k + one = lab(t, 3) && k = 2",
+        "exists k . (k, 1) = lab(t, (2, one))",
+        "labp(one) && lab(one) = `s` && !labp(unlabelled(no))",
+    ];
+    facts.iter().for_each(|fact| _ = session.ok(&format!("expect {fact}")));
+    session.ok("exec { n? = 0; if (no) n? = 1; no; n? = 2; }\nexpect n = 0");
+    session.refuses("expect no", &[]);
+}
+
+#[test]
+fn values_that_print_alike_are_equal() {
+    let mut session = session("var x");
+    for text in ["[1, [2]]", "[]", "(1, [true])", "-1/2", "false", "[(1, 2)]"] {
+        session.ok(&format!(
+            "expect {text} = `{text}` && {text} in [`{text}`] && [`{text}`] suffix [0, {text}]"
+        ));
+    }
+    session.ok("expect top(`x`) = `x` && top(true) = true && top(`nil`) = nil && seq(int + label) = seq(int + label)");
+    session.ok("expect `f`(`a`) = `f(a)` && `x`(`a`) = `x(a)` && `y.y(a)`(`f`) = `f(a)`");
+    session.ok("exec { cons(h?, t?) = `[1, 2]`; }\nexpect (h, t) = (1, [2])");
+}
+
+#[test]
+fn no_label_is_left_in_what_srs_gives() {
+    let mut session = session(
+        "tactical(Tag); output? = [lab(k, lab(j, input)), `g`(lab(k, input))]; end\n\
+         srs tags = { (start, a, b, Tag()) }\nsrs split = { (start, a, b, cases) }",
+    );
+    assert_eq!(session.ok("eval SRS(tags)(`lab(u, p)`)").trim(), "[p, g(p)]");
+    session.ok("goal lab(u, lab(v, p) || q)");
+    assert!(!session.ok("by SRS(split)").contains("lab("));
+    assert!(session.ok("trace").lines().skip(1).all(|line| !line.contains("lab(")));
+}
+
+#[test]
+fn a_side_of_a_disjunction_leaves_other_variables_alone() {
+    session(
+        "exec { b? = 0; a? in [1, 2] && (a? = 2 || b? = 7) && (a? = 2 || c? = 1 && false); }\nexpect (a, b) = (2, 0)",
+    );
+}
+
+#[test]
+fn program_is_another_word_for_tactical() {
+    let folder = crate::support::Folder::new();
+    let file = folder.write("two.tac", "program(One);\noutput? = [1];\nprogram (Two);\noutput? = [2];\n");
+    let saved = folder.path("saved.quod");
+    let facts = "expect Twice()(`a`) = [`a`, `a`] && One()(`a`) + Two()(`a`) = [1, 2]";
+    let mut first = session(&format!(
+        "program(Twice);\noutput? = [input, input];\nend\nload {file}\n{facts}\nsave {saved}"
+    ));
+    assert_eq!(first.ok("help program"), first.ok("help tactical"));
+    session(&format!("load {saved}\n{facts}"));
+}

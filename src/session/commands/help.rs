@@ -84,7 +84,7 @@ fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         return Ok(());
     };
     let name = if matches!(topic.text(), "rNAME" | "tNAME" | "rule" | "theorem") { "" } else { topic.text() };
-    match (all().find(|command| command.name == name), page_about(name)) {
+    match (super::named(name).or_else(|| all().find(|command| command.name == name)), page_about(name)) {
         (Some(command), _) => {
             context.say(format_args!("{}\n  {}\n\nExample:", command.usage, command.summary));
             context.say_all(command.example.lines().map(|line| format!("  {line}")));

@@ -79,8 +79,13 @@ pub(super) fn first_word(command: &str) -> (&str, &str) {
     )
 }
 
+/// The command that has this name, or for which it is another word.
 fn named(word: &str) -> Option<&'static Command> {
-    let word = if word == "exit" { "quit" } else { word };
+    let word = match word {
+        "exit" => "quit",
+        "program" => "tactical",
+        _ => word,
+    };
     all().find(|command| command.name == word && !word.is_empty())
 }
 

@@ -4,7 +4,7 @@ use super::{Command, Context, Effect, Shape, at_most, words};
 use crate::proof::{Attempt, Evaluator, World};
 use crate::source::wording::{count, suggestion};
 use crate::source::{Error, Result, Span};
-use crate::tactical::hoare::{self, Condition, Prover, Verdict, smtlib};
+use crate::tactical::hoare::{self, Condition, ProvedBy, Verdict, smtlib};
 use crate::tactical::{Program, Scope, Value};
 use crate::term::Sym;
 use std::sync::Arc;
@@ -66,7 +66,7 @@ fn verify(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         return Err(Error::new(format!("`{}` has nothing to verify", program.name))
             .note("write `post FORMULA;` after its header"));
     }
-    let (settings, budget) = (context.state().world.settings, context.budget.uncounted());
+    let settings = context.state().world.settings;
     let world = World {
         settings: crate::proof::Settings { annotations: false, ..settings },
         ..context.state().world.clone()
@@ -82,12 +82,12 @@ fn verify(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         &tactics,
         settings.solver,
         &mut Evaluator::new(&world, None, &context.budget),
-        &budget,
+        &context.budget,
     )?;
     for (condition, verdict) in conditions.iter().zip(&verdicts) {
         let verdict = match verdict {
-            Verdict::Proved(Prover::Quod) => "proved by quod".into(),
-            Verdict::Proved(Prover::Z3) => "proved by z3".into(),
+            Verdict::Proved(ProvedBy::Quod) => "proved by quod".into(),
+            Verdict::Proved(ProvedBy::Z3) => "proved by z3".into(),
             Verdict::Refuted(counterexample) => format!("refuted by the counterexample {counterexample}"),
             Verdict::Unknown(why) => format!("unknown: {why}"),
         };

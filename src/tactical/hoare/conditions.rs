@@ -2,6 +2,8 @@
 //!
 //! Each point of the program has a proposition that says it is reached, and where paths meet, the
 //! variables that differ get new names. So the conditions grow with the program, not with its paths.
+//! The invariant: every run that comes to a point without an error gives the symbols values under which all
+//! facts and that point's proposition are true. The rules are those of section 4 of the tactical paper.
 
 use super::expressions::{Meaning, Slots, Translator, total};
 use super::logic::*;
@@ -69,15 +71,14 @@ struct Generator<'a> {
 }
 
 pub(crate) fn conditions(program: &Program, budget: &Budget) -> Result<Vec<Condition>> {
-    let (loops, conditions, unknowns, ranges) = Default::default();
     let mut generator = Generator {
         translator: Translator::new(budget),
         program,
         shapes: infer(program),
-        loops,
-        conditions,
-        unknowns,
-        ranges,
+        loops: Vec::new(),
+        conditions: Vec::new(),
+        unknowns: Vec::new(),
+        ranges: FxHashMap::default(),
     };
     let mut state = State { reached: Term::truth(true), slots: Slots::new() };
     for (slot, value) in program.unit.initial.iter().enumerate() {
@@ -197,7 +198,8 @@ impl<'a> Generator<'a> {
                 if kind == "post" { "postcondition" } else { "invariant" },
                 annotation.span.line()
             );
-            let (place, facts) = (place.unwrap_or(&annotation.span).clone(), self.translator.facts.clone());
+            let place = place.unwrap_or(&annotation.span).clone();
+            let facts = self.translator.facts.clone();
             self.conditions.push(Condition {
                 name,
                 description,
@@ -242,7 +244,8 @@ impl<'a> Generator<'a> {
                     Ok(Some(state))
                 }
                 Statement::Search(search) => {
-                    let ([found, stopped], place) = (self.search(search, state)?, &search.formula.span);
+                    let [found, stopped] = self.search(search, state)?;
+                    let place = &search.formula.span;
                     self.leave(
                         &stopped,
                         Occasion::Statement(place.start),
@@ -291,7 +294,9 @@ impl<'a> Generator<'a> {
 
     /// The state after any solution, and the state if there is none.
     fn search(&mut self, search: &Search, state: State) -> Result<[State; 2]> {
-        let (formula, (mut found, mut failed)) = (&search.formula, (state.clone(), state.clone()));
+        let formula = &search.formula;
+        let mut found = state.clone();
+        let mut failed = state.clone();
         let values: Vec<Term> = search.assigns.iter().map(|assign| self.variable(assign.1)).collect();
         let assigned = |slots: &Slots| {
             and(search
@@ -350,7 +355,8 @@ impl<'a> Generator<'a> {
             .chain(assigned.iter().copied())
             .collect::<BTreeSet<_>>()
         {
-            let (value, shape) = (self.variable(slot), self.shapes[slot].clone());
+            let value = self.variable(slot);
+            let shape = self.shapes[slot].clone();
             let defined = match state.slots.get(&slot) {
                 Some(old) if old.defined.as_truth() == Some(true) => old.defined.clone(),
                 _ => self.translator.fresh("?set"),
@@ -362,7 +368,8 @@ impl<'a> Generator<'a> {
         for (counter, sequence) in
             counters.iter().zip(&sequences).filter(|entry| !assigned.contains(&entry.0.remainder))
         {
-            let (done, left) = (self.translator.fresh("done"), state.slots[&counter.remainder].value.clone());
+            let done = self.translator.fresh("done");
+            let left = state.slots[&counter.remainder].value.clone();
             let is_split = and([
                 is(Kind::Sequence, &done),
                 is(Kind::Sequence, &left),
@@ -372,10 +379,12 @@ impl<'a> Generator<'a> {
             self.assume(&mut state, implies(&sequence.is_sequence(), is_split));
         }
         self.assume_all(&mut state, invariants)?;
-        let (mut exit, mut is_over) = (state.clone(), Vec::new());
+        let mut exit = state.clone();
+        let mut is_over = Vec::new();
         for counter in counters {
             let remainder = state.slots[&counter.remainder].clone();
-            let (element, rest) = (self.translator.fresh("element"), self.variable(counter.remainder));
+            let element = self.translator.fresh("element");
+            let rest = self.variable(counter.remainder);
             is_over.push(equal(&remainder.value, &call("Nil", [])));
             self.assume(
                 &mut state,
@@ -417,19 +426,19 @@ impl<'a> Generator<'a> {
             return states.pop();
         }
         let mut met = State { reached: self.translator.fresh("?reached"), slots: states[0].slots.clone() };
-        let (mut paths, mut common): (Vec<Vec<Term>>, _) =
-            (states.iter().map(|state| vec![state.reached.clone()]).collect(), Vec::new());
+        let mut paths: Vec<Vec<Term>> = states.iter().map(|state| vec![state.reached.clone()]).collect();
+        let mut common = Vec::new();
         for slot in states.iter().flat_map(|state| state.slots.keys().copied()).collect::<BTreeSet<_>>() {
             let held: Vec<Option<&Meaning>> = states.iter().map(|state| state.slots.get(&slot)).collect();
             if held.iter().all(|own| {
-                own.map(|own| (&own.value, &own.defined))
-                    == held[0].map(|first| (&first.value, &first.defined))
+                own.map(|own| (&own.value, &own.defined, &own.shape))
+                    == held[0].map(|first| (&first.value, &first.defined, &first.shape))
             }) {
                 continue;
             }
             let is_set = held.iter().all(|own| own.is_some_and(|own| own.defined.as_truth() == Some(true)));
-            let (value, defined) =
-                (self.variable(slot), if is_set { Term::truth(true) } else { self.translator.fresh("?set") });
+            let value = self.variable(slot);
+            let defined = if is_set { Term::truth(true) } else { self.translator.fresh("?set") };
             let shape = held.iter().flatten().fold(Shape::Nothing, |all, own| all.join(&own.shape));
             for (path, own) in paths.iter_mut().zip(&held) {
                 path.push(own.map_or_else(
@@ -461,7 +470,8 @@ impl<'a> Generator<'a> {
         let mut hull: Option<(Sum, [BigRational; 2])> = None;
         for real in reals {
             let sum = Sum::of(&real, &mut |part| self.number_of(part));
-            let (mut base, mut offsets) = (Sum::default(), [sum.constant.clone(), sum.constant]);
+            let mut base = Sum::default();
+            let mut offsets = [sum.constant.clone(), sum.constant];
             for (unknown, multiple) in &sum.multiples {
                 let (own, range) = self
                     .ranges
@@ -479,7 +489,8 @@ impl<'a> Generator<'a> {
             }
             hull = Some((base, offsets));
         }
-        let ((base, offsets), number) = (hull?, |value: &BigRational| Number::from(value.clone()).to_term());
+        let (base, offsets) = hull?;
+        let number = |value: &BigRational| Number::from(value.clone()).to_term();
         let add = |sum, (unknown, multiple): (&usize, _)| {
             Term::op(Op::Add, [sum, Term::op(Op::Mul, [number(multiple), self.unknowns[*unknown].clone()])])
         };

@@ -4,11 +4,11 @@
 //! modelled becomes a fresh symbol, of which nothing is assumed and nothing can be proved.
 
 use super::logic::*;
-use super::sorts::{Shape, constant_type};
+use super::sorts::{Shape, constant_type, lists_positions};
 use crate::source::{Budget, Result, deep};
+use crate::tactical::Value;
 use crate::tactical::code::{Code, CodeKind, Slot};
 use crate::tactical::value::Closure;
-use crate::tactical::{Sort, Type, Value};
 use crate::term::{Head, Op, Sym, Term};
 use rustc_hash::FxHashMap;
 
@@ -57,10 +57,6 @@ impl Meaning {
         if is_known(&self.shape) { Term::truth(true) } else { fact.fact(&self.value) }
     }
 
-    fn is_number(&self) -> Term {
-        self.known(Shape::is_number, Shape::Rational)
-    }
-
     fn is_formula(&self) -> Term {
         self.known(Shape::is_formula, Shape::Formula)
     }
@@ -93,7 +89,7 @@ impl<'a> Translator<'a> {
     }
 
     /// `sure`, or else something unknown.
-    fn at_least(&mut self, sure: Term) -> Term {
+    pub fn at_least(&mut self, sure: Term) -> Term {
         if sure.as_truth() == Some(true) { sure } else { or([sure, self.fresh("?defined")]) }
     }
 
@@ -122,6 +118,7 @@ impl<'a> Translator<'a> {
                         compare(Op::Eq, &call("tag", [&own]), &Term::from(self.symbols as i64)),
                     ]));
                     self.formulas.insert(formula.clone(), own.clone());
+                    self.describe_labels(value, &own);
                 }
                 self.facts.extend(
                     matches!(
@@ -133,6 +130,15 @@ impl<'a> Translator<'a> {
                 own
             }
         })
+    }
+
+    /// What the formula `value`, whose constant is `own`, is without its labels.
+    fn describe_labels(&mut self, value: &Value, own: &Term) {
+        for (name, form) in [("bare", value.bare()), ("plain", value.plain())] {
+            let form = self.constant(&form);
+            self.facts.push_back(equal(&call(name, [own]), &form));
+        }
+        self.facts.extend(value.as_label().is_none().then(|| not(&Shape::Label.fact(own))));
     }
 
     fn unknown(&mut self, shape: Shape) -> Meaning {
@@ -158,12 +164,12 @@ impl<'a> Translator<'a> {
                 }
                 (Some(op), [a, b]) if op.is_comparison() => {
                     let (a, b) = (self.meaning(a, slots)?, self.meaning(b, slots)?);
-                    let Test { holds, defined } = comparison(op, &a, &b);
+                    let Test { holds, defined } = a.compared(op, &b);
                     Test { holds, defined: and([a.defined, b.defined, defined]) }
                 }
                 _ => self
                     .meaning(code, slots)
-                    .map(|meaning| Test { holds: is_true(&meaning.value), defined: meaning.defined })?,
+                    .map(|meaning| Test { holds: meaning.is_true(), defined: meaning.defined })?,
             })
         })
     }
@@ -181,11 +187,9 @@ impl<'a> Translator<'a> {
             CodeKind::Exists(own, _) => {
                 let Test { holds, defined } =
                     self.solutions(vec![&code.args[0]], *own, slots, &|_| Term::truth(true))?;
-                return Ok(Meaning {
-                    value: truth_value(&holds),
-                    defined: or([holds, defined]),
-                    shape: Shape::Truth,
-                });
+                // A solution may come before a candidate that is an error, or after it.
+                let defined = or([defined, and([holds.clone(), self.fresh("?defined")])]);
+                return Ok(Meaning { value: truth_value(&holds), defined, shape: Shape::Truth });
             }
             CodeKind::Itself | CodeKind::Lambda(_) => return Ok(total(self.fresh("function"), Shape::Any)),
             _ => {}
@@ -216,13 +220,13 @@ impl<'a> Translator<'a> {
         let (first, last) = (&args[0], &args[args.len() - 1]);
         let (name, skips_second) = match op {
             Op::Not => ("negation", Term::truth(true)),
-            Op::And => ("conjunction", not(&is_true(&first.value))),
-            Op::Implies => ("implication", not(&is_true(&first.value))),
-            Op::Or => ("disjunction", equal(&first.value, &truth_value(&Term::truth(true)))),
+            Op::And => ("conjunction", not(&first.is_true())),
+            Op::Implies => ("implication", not(&first.is_true())),
+            Op::Or => ("disjunction", equal(&first.bare(), &truth_value(&Term::truth(true)))),
             _ => ("equivalence", Term::truth(false)),
         };
         let value = match shape {
-            Shape::Truth => truth_value(&Term::op(op, args.iter().map(|arg| is_true(&arg.value)))),
+            Shape::Truth => truth_value(&Term::op(op, args.iter().map(Meaning::is_true))),
             _ => Term::with(Head::Name(Sym::new(name)), args.iter().map(|arg| arg.value.clone())),
         };
         let fits = self.at_least(and(args.iter().map(Meaning::is_formula)));
@@ -234,7 +238,7 @@ impl<'a> Translator<'a> {
     }
 
     /// An uninterpreted function of the arguments.
-    fn function(name: &str, args: &[Meaning]) -> Term {
+    pub fn function(name: &str, args: &[Meaning]) -> Term {
         Term::with(Head::Name(Sym::new(name)), args.iter().map(|arg| arg.value.clone()))
     }
 
@@ -243,7 +247,7 @@ impl<'a> Translator<'a> {
         let symbolic = Self::function(&format!("build{op:?}"), args);
         let (value, defined) = match (op, args) {
             (Op::Eq | Op::Ne | Op::In | Op::Suffix, [a, b]) => {
-                let test = comparison(op, a, b);
+                let test = a.compared(op, b);
                 (truth_value(&test.holds), test.defined)
             }
             (Op::Add, [a, b]) => {
@@ -256,10 +260,10 @@ impl<'a> Translator<'a> {
                 let joined = ite(&or([is_data(a), is_data(b)]), cat(&elements(a), &elements(b)), symbolic);
                 let both =
                     if a.shape.is_sequence() || b.shape.is_sequence() { Term::truth(false) } else { numbers };
-                (ite(&both, num(&Term::op(op, [val(&a.value), val(&b.value)])), joined), Term::truth(true))
+                (ite(&both, num(&Term::op(op, [a.real(), b.real()])), joined), Term::truth(true))
             }
             _ => {
-                let reals: Vec<Term> = args.iter().map(|arg| val(&arg.value)).collect();
+                let reals: Vec<Term> = args.iter().map(Meaning::real).collect();
                 let numeric = if op.is_comparison() {
                     truth_value(&compare(op, &reals[0], &reals[1]))
                 } else {
@@ -280,9 +284,10 @@ impl<'a> Translator<'a> {
     }
 
     fn builtin(&mut self, name: &str, args: &[Meaning], shape: Shape) -> Meaning {
-        let (first, last, nil) = (&args[0], &args[args.len() - 1], call("Nil", []));
-        let (is_filled, length) =
-            (and([first.is_sequence(), not(&equal(&first.value, &nil))]), call("len", [&first.value]));
+        let (first, last) = (&args[0], &args[args.len() - 1]);
+        let nil = call("Nil", []);
+        let is_filled = and([first.is_sequence(), not(&equal(&first.value, &nil))]);
+        let length = call("len", [&first.value]);
         let (value, defined) = match (name, args) {
             ("cons", _) => (cat(&call("unit", [&first.value]), &last.value), last.is_sequence()),
             ("rcons", _) => (cat(&first.value, &call("unit", [&last.value])), first.is_sequence()),
@@ -291,15 +296,13 @@ impl<'a> Translator<'a> {
             ("empty", _) => (truth_value(&equal(&first.value, &nil)), Term::truth(true)),
             ("len", _) => (num(&length), first.is_sequence()),
             ("nth", _) => {
-                let within = [
-                    compare(Op::Le, &Term::from(0), &val(&last.value)),
-                    compare(Op::Lt, &val(&last.value), &length),
-                ];
+                let index = last.bare();
+                let is_whole =
+                    if last.shape == Shape::Int { Term::truth(true) } else { Shape::Int.fact(&index) };
+                let from_zero = compare(Op::Le, &Term::from(0), &val(&index));
                 (
-                    Self::function(name, args),
-                    and([first.is_sequence(), last.known(|shape| *shape == Shape::Int, Shape::Int)]
-                        .into_iter()
-                        .chain(within)),
+                    call("nth", [&first.value, &index]),
+                    and([first.is_sequence(), is_whole, from_zero, compare(Op::Lt, &val(&index), &length)]),
                 )
             }
             ("unlab", _) => (Self::function(name, args), Term::truth(true)),
@@ -311,10 +314,10 @@ impl<'a> Translator<'a> {
             ),
             ("lab", [label, _]) => (
                 Self::function("labelled", args),
-                and([
+                self.at_least(and([
                     label.known(|shape| *shape == Shape::Label, Shape::Label),
-                    self.at_least(last.is_formula()),
-                ]),
+                    last.is_formula(),
+                ])),
             ),
             ("posterm" | "replace", _) => {
                 let has_position = call("member", [&args[1].value, &call("pos", [&first.value])]);
@@ -355,10 +358,7 @@ impl<'a> Translator<'a> {
         match (constant_type(function), args) {
             (Some(Value::Closure(closure)), _) => return self.expansion(&closure, args),
             (Some(Value::Function(_)), _) | (_, []) => return Ok(self.unknown(Shape::Any)),
-            (Some(kind), [only])
-                if Shape::of_type(&kind) == Shape::Position
-                    && matches!(&kind, Value::Type(kind) if matches!(**kind, Type::Base(_))) =>
-            {
+            (Some(kind), [only]) if lists_positions(&kind) => {
                 let value = ite(
                     &only.is_formula(),
                     call("pos", [&only.value]),
@@ -391,7 +391,7 @@ impl<'a> Translator<'a> {
         Ok(Meaning { defined: and([function.defined, own.defined]), ..own })
     }
 
-    fn expansion(&mut self, closure: &Closure, args: &[Meaning]) -> Result<Meaning> {
+    pub fn expansion(&mut self, closure: &Closure, args: &[Meaning]) -> Result<Meaning> {
         if self.calls == DEEPEST_CALLS || args.len() != closure.lambda.parameters.len() {
             return Ok(self.unknown(Shape::Any));
         }
@@ -411,64 +411,6 @@ impl<'a> Translator<'a> {
         self.meaning(&closure.lambda.body, &slots).inspect(|_| self.calls -= 1)
     }
 
-    pub fn has_type(&mut self, kind: &Value, subject: &Meaning) -> Result<Test> {
-        let (value, sure) = (&subject.value, |holds| Ok(Test { holds, defined: Term::truth(true) }));
-        let parts = |tests: Vec<Test>, join: fn(Vec<Term>) -> Term, guard: Term| {
-            let (holds, defined): (Vec<Term>, Vec<Term>) =
-                tests.into_iter().map(|test| (test.holds, test.defined)).unzip();
-            (and([guard.clone(), join(holds)]), implies(&guard, and(defined)))
-        };
-        self.budget.spend(4)?;
-        let (holds, defined) = match kind {
-            Value::Closure(closure) => {
-                return self
-                    .expansion(closure, std::slice::from_ref(subject))
-                    .map(|meaning| Test { holds: is_true(&meaning.value), defined: meaning.defined });
-            }
-            Value::Tuple(kinds) => {
-                let (values, is_tuple) = items(value, kinds.values.len());
-                let tests = kinds.values.iter().zip(values).enumerate().map(|(index, (kind, part))| {
-                    deep(|| self.has_type(kind, &total(part, subject.shape.item(index))))
-                });
-                parts(tests.collect::<Result<_>>()?, and, is_tuple)
-            }
-            Value::Type(shape) => match &**shape {
-                Type::Base(Sort::Subst) => return sure(is(Kind::Subst, value)),
-                Type::Base(Sort::Tactical) => {
-                    return sure(and([
-                        is(Kind::Other, value),
-                        Self::function("?tactical", std::slice::from_ref(subject)),
-                    ]));
-                }
-                Type::Base(_) if subject.shape.join(&Shape::of_type(kind)) == Shape::of_type(kind) => {
-                    return sure(Term::truth(true));
-                }
-                Type::Base(_) => return sure(Shape::of_type(kind).fact(value)),
-                Type::Union(kinds, _) => parts(
-                    kinds.iter().map(|kind| deep(|| self.has_type(kind, subject))).collect::<Result<_>>()?,
-                    or,
-                    Term::truth(true),
-                ),
-                Type::Seq(element, _) => {
-                    let (variable, test) = self.under_quantifier(|own, variable| {
-                        deep(|| own.has_type(&element[0], &total(variable.clone(), subject.shape.element())))
-                    })?;
-                    let each = |formula| {
-                        quantified(
-                            Op::Forall,
-                            &variable,
-                            &implies(&call("member", [&variable, value]), formula),
-                        )
-                    };
-                    (and([subject.is_sequence(), each(test.holds)]), each(test.defined))
-                }
-            },
-            _ => (self.fresh("?type"), self.fresh("?defined")),
-        };
-        // A test may end early, before a part whose own test would be an error.
-        Ok(Test { holds, defined: self.at_least(defined) })
-    }
-
     pub fn under_quantifier(
         &mut self,
         body: impl FnOnce(&mut Self, &Term) -> Result<Test>,
@@ -479,27 +421,4 @@ impl<'a> Translator<'a> {
         self.bound.pop();
         Ok((variable, test))
     }
-}
-
-fn comparison(op: Op, a: &Meaning, b: &Meaning) -> Test {
-    let (reals, numbers) =
-        (|op| compare(op, &val(&a.value), &val(&b.value)), a.shape.is_number() && b.shape.is_number());
-    let same = if numbers { reals(Op::Eq) } else { equal(&a.value, &b.value) };
-    let (holds, defined) = match op {
-        Op::Eq => (same, Term::truth(true)),
-        Op::Ne => (not(&same), Term::truth(true)),
-        Op::In => (call("member", [&a.value, &b.value]), b.is_sequence()),
-        Op::Suffix => {
-            let start = Term::var(Sym::new("start"));
-            (
-                and([
-                    a.is_sequence(),
-                    quantified(Op::Exists, &start, &equal(&call("cat", [&start, &a.value]), &b.value)),
-                ]),
-                b.is_sequence(),
-            )
-        }
-        _ => (reals(op), and([a.is_number(), b.is_number()])),
-    };
-    Test { holds, defined }
 }

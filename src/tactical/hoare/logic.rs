@@ -52,7 +52,8 @@ pub(super) fn not(formula: &Term) -> Term {
 }
 
 fn junction(op: Op, parts: impl IntoIterator<Item = Term>) -> Term {
-    let (neutral, mut kept) = (op == Op::And, Vec::new());
+    let neutral = op == Op::And;
+    let mut kept = Vec::new();
     for part in parts.into_iter().filter(|part| part.as_truth() != Some(neutral)) {
         if part.as_truth().is_some() {
             return part;
@@ -131,7 +132,20 @@ pub(super) fn truth_value(formula: &Term) -> Term {
     ite(formula, call("True", []), call("False", []))
 }
 
-/// Anything but `false` is true.
+/// The value that stands for all those that are equal to `value`, worked out as far as its form shows.
+pub(super) fn plain(value: &Term) -> Term {
+    match (value.name(), value.args()) {
+        (Some("num" | "Nil" | "True" | "False" | "Omega"), _) => value.clone(),
+        (Some("ite"), [condition, then, otherwise]) => {
+            value.descend(|| ite(condition, plain(then), plain(otherwise)))
+        }
+        (Some("unit" | "cat"), _) => value.map_args(plain),
+        _ if is_tuple(value) => value.map_args(plain),
+        _ => call("plain", [value]),
+    }
+}
+
+/// Of a value without a label at its top: anything but `false` is true.
 pub(super) fn is_true(value: &Term) -> Term {
     match (value.name(), value.args()) {
         (Some("ite"), [condition, then, otherwise])
@@ -229,7 +243,8 @@ pub(super) fn axioms<'a>(formulas: impl Iterator<Item = &'a Term>) -> Vec<Axiom>
         .collect();
     let of_size = |size: usize| {
         let parts: Vec<Term> = (1..=size).map(|place| Term::var(Sym::new(&format!("p{place}")))).collect();
-        let (whole, is_formula) = (tuple(&parts), |value: &Term| call("isformula", [value]));
+        let whole = tuple(&parts);
+        let is_formula = |value: &Term| call("isformula", [value]);
         let selections =
             (1..).zip(&parts).map(|(place, part)| equal(&call(&format!("item{place}"), [&whole]), part));
         let formula = Term::op(Op::Iff, [is_formula(&whole), and(parts.iter().map(is_formula))]);
@@ -237,14 +252,17 @@ pub(super) fn axioms<'a>(formulas: impl Iterator<Item = &'a Term>) -> Vec<Axiom>
             triggers: vec![whole.clone()],
             formula: and(selections.chain([is(Kind::Tuple(size), &whole)])),
         };
-        [layout, Axiom { triggers: vec![is_formula(&whole)], formula }]
+        let plain_whole = call("plain", [&whole]);
+        let partwise = Axiom { formula: equal(&plain_whole, &plain(&whole)), triggers: vec![plain_whole] };
+        [layout, Axiom { triggers: vec![is_formula(&whole)], formula }, partwise]
     };
     AXIOMS.iter().cloned().chain(sizes.into_iter().flat_map(of_size)).collect()
 }
 
 /// That numbers, and sequences, are equal if nothing tells them apart.
 pub(super) fn extensionality(a: &Term, b: &Term) -> [Term; 2] {
-    let (both, length) = (|kind| and([is(kind, a), is(kind, b)]), |sequence| call("len", [sequence]));
+    let both = |kind| and([is(kind, a), is(kind, b)]);
+    let length = |sequence| call("len", [sequence]);
     let at = call("diff", [a, b]);
     let within = and([
         is(Kind::Number, &at),

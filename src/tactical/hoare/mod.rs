@@ -3,6 +3,9 @@
 //! [`conditions`] turns a program into formulas of a small [`logic`]. Each is then refuted by running the
 //! program ([`probe`]), proved by quod's own [`prover`], or handed to z3 ([`smtlib`]).
 
+#[cfg(test)]
+mod axiom_tests;
+mod comparisons;
 mod conditions;
 mod expressions;
 mod logic;
@@ -12,6 +15,7 @@ mod searches;
 pub(crate) mod smtlib;
 mod sorts;
 mod theories;
+mod type_tests;
 
 pub(crate) use conditions::{Condition, conditions};
 
@@ -23,17 +27,18 @@ use std::time::Duration;
 /// Steps that quod's own prover may spend on one condition.
 const OWN_STEPS: u64 = 3_000_000;
 /// Runs of the program before anything is proved, and afterwards if something is still open.
+/// A low limit on steps allows fewer.
 const PROBES: [u64; 2] = [300, 6_000];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Prover {
+pub(crate) enum ProvedBy {
     Quod,
     Z3,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Verdict {
-    Proved(Prover),
+    Proved(ProvedBy),
     /// With the counterexample.
     Refuted(String),
     /// With the reason.
@@ -50,8 +55,11 @@ pub(crate) fn verify(
     host: &mut dyn Host,
     budget: &Budget,
 ) -> Result<Vec<Verdict>> {
+    let affordable = budget.limits().steps.map_or(u64::MAX, |steps| steps / probe::RUN_STEPS);
+    let [first_runs, all_runs] = PROBES.map(|runs| runs.min(affordable));
+    let budget = &budget.uncounted();
     let mut probe = probe::Probe::new(program, tactics);
-    probe.search(0..PROBES[0], host, budget)?;
+    probe.search(0..first_runs, host, budget)?;
     let mut verdicts = Vec::new();
     for (done, condition) in (0..).zip(conditions) {
         budget.allowance.progress("verifying", done, conditions.len() as u64);
@@ -60,14 +68,14 @@ pub(crate) fn verify(
             outcome => outcome,
         };
         let is_proved = probe.counterexample(condition).is_none() && attempt()?;
-        verdicts.push(is_proved.then_some(Verdict::Proved(Prover::Quod)));
+        verdicts.push(is_proved.then_some(Verdict::Proved(ProvedBy::Quod)));
     }
     if conditions
         .iter()
         .zip(&verdicts)
         .any(|(condition, verdict)| verdict.is_none() && probe.counterexample(condition).is_none())
     {
-        probe.search(PROBES[0]..PROBES[1], host, budget)?;
+        probe.search(first_runs..all_runs, host, budget)?;
     }
     let settle = |(condition, verdict): (&Condition, Option<Verdict>)| match (
         probe.counterexample(condition),

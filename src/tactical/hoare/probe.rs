@@ -21,7 +21,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// Steps for one run.
-const RUN_STEPS: u64 = 5_000;
+pub(super) const RUN_STEPS: u64 = 5_000;
 
 pub(super) struct Probe<'a> {
     program: &'a Arc<Program>,
@@ -87,7 +87,8 @@ impl<'a> Probe<'a> {
     pub fn search(&mut self, seeds: Range<u64>, host: &mut dyn Host, budget: &Budget) -> Result<()> {
         for seed in seeds {
             budget.poll()?;
-            let (program, share) = (self.program, budget.with_steps(Some(RUN_STEPS)));
+            let program = self.program;
+            let share = budget.with_steps(Some(RUN_STEPS));
             let machine = Machine::for_program(program, Value::Omega, Value::Omega, host, &share);
             let mut run = Run {
                 probe: self,
@@ -124,10 +125,8 @@ impl Run<'_, '_, '_> {
     }
 
     fn sample(&mut self, shape: &Shape) -> Result<Value> {
-        let (reach, own) = (
-            self.scale as i64,
-            self.random.choice(&self.probe.constants).filter(|_| self.random.usize(..3) == 0).cloned(),
-        );
+        let reach = self.scale as i64;
+        let own = self.random.choice(&self.probe.constants).filter(|_| self.random.usize(..3) == 0).cloned();
         let small = Number::Small(self.random.i64(-reach..=2 * reach));
         Ok(match (shape, own) {
             (Shape::Int | Shape::Rational, Some(Value::Number(near))) if near.is_integer() => Value::Number(
@@ -214,7 +213,8 @@ impl Run<'_, '_, '_> {
             .map(|kind| self.machine.misfit(kind, &inf, &program.source))
             .transpose()?
             .flatten();
-        (self.machine.slots[Program::INF], self.machine.slots[Program::INPUT]) = (Some(inf), Some(input));
+        self.machine.slots[Program::INF] = Some(inf);
+        self.machine.slots[Program::INPUT] = Some(input);
         if misfit.is_some() || !self.all_hold(&program.preconditions) {
             return Ok(());
         }
@@ -245,10 +245,9 @@ impl Run<'_, '_, '_> {
                 self.story.join("; "),
                 Some(self.values(slots)).filter(|values| !values.is_empty()).unwrap_or("it is false".into())
             );
-            let (found, is_real) = (
-                self.probe.found.entry((annotation.span.start, occasion)).or_insert((false, story.clone())),
-                self.story.len() == 1,
-            );
+            let found =
+                self.probe.found.entry((annotation.span.start, occasion)).or_insert((false, story.clone()));
+            let is_real = self.story.len() == 1;
             if (is_real, std::cmp::Reverse(story.len())) > (found.0, std::cmp::Reverse(found.1.len())) {
                 *found = (is_real, story);
             }
@@ -330,7 +329,8 @@ impl Run<'_, '_, '_> {
         depth: usize,
         line: usize,
     ) -> Result<()> {
-        let (mut assigned, start) = (std::collections::BTreeSet::new(), self.machine.slots.clone());
+        let mut assigned = std::collections::BTreeSet::new();
+        let start = self.machine.slots.clone();
         changed(body, depth, &mut assigned);
         assigned.retain(|&slot| start[slot].is_some());
         for _ in 0..8 {

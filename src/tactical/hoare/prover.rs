@@ -3,6 +3,9 @@
 //! A SAT solver proposes a way for the condition to fail. If the literals that this rests on break
 //! equality or arithmetic, that is ruled out; if not, the axioms and quantifiers are instantiated with
 //! the terms in them. The condition is proved when no way is left.
+//!
+//! Every clause that is added follows from the facts and the axioms, so stopping early loses proofs but
+//! makes none. This is lazy SMT with instantiation by E-matching, as in Detlefs, Nelson and Saxe's Simplify.
 
 use super::Condition;
 use super::logic::*;
@@ -16,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A term that took this many instantiations in a row to arise triggers no more of them.
 const GENERATIONS: usize = 5;
 
-struct Prover<'a> {
+struct Instantiator<'a> {
     budget: &'a Budget,
     solver: Solver,
     literals: FxHashMap<Term, Literal>,
@@ -29,9 +32,16 @@ struct Prover<'a> {
 }
 
 pub(super) fn proves(condition: &Condition, budget: &Budget) -> Result<bool> {
-    let (solver, literals, asserted, is_asserted, generations, instantiated, witnesses) = Default::default();
-    let mut prover =
-        Prover { budget, solver, literals, asserted, is_asserted, generations, instantiated, witnesses };
+    let mut prover = Instantiator {
+        budget,
+        solver: Solver::default(),
+        literals: FxHashMap::default(),
+        asserted: Vec::new(),
+        is_asserted: FxHashSet::default(),
+        generations: FxHashMap::default(),
+        instantiated: FxHashSet::default(),
+        witnesses: FxHashMap::default(),
+    };
     let axioms = axioms(condition.facts.iter().chain([&condition.claim]));
     facts_on_the_way(condition)
         .into_iter()
@@ -59,10 +69,11 @@ pub(super) fn proves(condition: &Condition, budget: &Budget) -> Result<bool> {
                 parts
                     .filter(|part| part.is_closed() && part.name() == Some("cat"))
                     .for_each(|part| _ = closure.add(part));
-                let graph = Graph::new(closure);
-                let (mut lemmas, mut is_new) =
-                    (prover.consequences(&graph, &literals, &quantifiers, &axioms)?, false);
-                lemmas.drain(..).for_each(|(lemma, generation)| is_new |= prover.assert(lemma, generation));
+                let graph = EGraph::new(closure);
+                let mut is_new = false;
+                for (lemma, generation) in prover.consequences(&graph, &literals, &quantifiers, &axioms)? {
+                    is_new |= prover.assert(lemma, generation);
+                }
                 // Telling values apart breeds many terms, so it waits until nothing else is left.
                 if !is_new
                     && !prover
@@ -106,7 +117,7 @@ fn tidy(term: &Term) -> Term {
 }
 
 /// The terms of a closure, ready for matching.
-struct Graph {
+struct EGraph {
     closure: Closure,
     by_head: FxHashMap<Head, Vec<usize>>,
 }
@@ -114,9 +125,10 @@ struct Graph {
 /// The nodes that the variables stand for, and those that the pattern's functions matched.
 type Match = (Vec<(Sym, usize)>, Vec<usize>);
 
-impl Graph {
-    fn new(closure: Closure) -> Graph {
-        let (mut by_head, mut seen) = (FxHashMap::<Head, Vec<usize>>::default(), FxHashSet::default());
+impl EGraph {
+    fn new(closure: Closure) -> EGraph {
+        let mut by_head = FxHashMap::<Head, Vec<usize>>::default();
+        let mut seen = FxHashSet::default();
         for node in 0..closure.len() {
             let head = closure.term(node).head();
             if seen
@@ -125,7 +137,7 @@ impl Graph {
                 by_head.entry(head.clone()).or_default().push(node);
             }
         }
-        Graph { by_head, closure }
+        EGraph { by_head, closure }
     }
 
     /// The extensions of `known` under which `pattern` is a term of `node`'s class, or any term.
@@ -148,8 +160,8 @@ impl Graph {
         {
             return Ok(Vec::from_iter(is_with(own).then_some(known)));
         }
-        let (candidates, mut found) =
-            (self.by_head.get(pattern.head()).map_or(&[][..], Vec::as_slice), Vec::new());
+        let candidates = self.by_head.get(pattern.head()).map_or(&[][..], Vec::as_slice);
+        let mut found = Vec::new();
         budget.spend(1 + candidates.len() / 8)?;
         for &candidate in candidates.iter().filter(|&&candidate| {
             is_with(candidate) && self.closure.args(candidate).len() == pattern.args().len()
@@ -172,7 +184,7 @@ impl Graph {
 
 type Lemmas = Vec<(Term, usize)>;
 
-impl Prover<'_> {
+impl Instantiator<'_> {
     /// Says whether the formula is new.
     fn assert(&mut self, formula: Term, generation: usize) -> bool {
         if !self.is_asserted.insert(formula.clone()) {
@@ -217,7 +229,9 @@ impl Prover<'_> {
     #[expect(clippy::type_complexity, reason = "two lists of the same kind")]
     fn relevant(&self) -> Result<(Vec<(Term, bool)>, Vec<(Term, bool)>)> {
         let value = |formula: &Term| self.solver.value(self.literals[formula]) == Some(true);
-        let (mut atoms, mut quantifiers, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut atoms = Vec::new();
+        let mut quantifiers = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending: Vec<&Term> = self.asserted.iter().rev().collect();
         while let Some(formula) = pending.pop() {
             self.budget.spend(1)?;
@@ -244,7 +258,7 @@ impl Prover<'_> {
 
     fn instances(
         &mut self,
-        graph: &Graph,
+        graph: &EGraph,
         triggers: &[Term],
         formula: &Term,
         lemmas: &mut Lemmas,
@@ -277,12 +291,13 @@ impl Prover<'_> {
 
     fn consequences(
         &mut self,
-        graph: &Graph,
+        graph: &EGraph,
         literals: &[(Term, bool)],
         quantifiers: &[(Term, bool)],
         axioms: &[Axiom],
     ) -> Result<Lemmas> {
-        let (mut lemmas, variable) = (Lemmas::new(), Term::var(Sym::new("it")));
+        let mut lemmas = Lemmas::new();
+        let variable = Term::var(Sym::new("it"));
         for (formula, holds) in quantifiers {
             let law = |value: &Term| {
                 let instance = formula.args()[0]
@@ -291,12 +306,14 @@ impl Prover<'_> {
                 if *holds { implies(formula, instance) } else { implies(&instance, formula.clone()) }
             };
             if (formula.as_op() == Some(Op::Exists)) == *holds {
-                let next = call(&format!("witness.{}", self.witnesses.len()), []);
+                // No symbol of a condition has a `#`, whatever the program's variables are called.
+                let next = call(&format!("witness#{}", self.witnesses.len()), []);
                 let witness = self.witnesses.entry(formula.clone()).or_insert(next).clone();
                 lemmas.push((tidy(&law(&witness)), self.generation(formula).saturating_sub(1)));
                 continue;
             }
-            let (general, mut seen) = (law(&variable), FxHashSet::default());
+            let general = law(&variable);
+            let mut seen = FxHashSet::default();
             let is_trigger = |term: &&Term| {
                 term.args().contains(&variable)
                     && term.is_closed()
@@ -352,8 +369,9 @@ impl Prover<'_> {
     }
 
     /// Extensionality, for values that are said to differ and for the indices of one sequence.
-    fn splits(&self, graph: &Graph, literals: &[(Term, bool)]) -> Lemmas {
-        let (closure, mut lemmas) = (&graph.closure, Lemmas::new());
+    fn splits(&self, graph: &EGraph, literals: &[(Term, bool)]) -> Lemmas {
+        let closure = &graph.closure;
+        let mut lemmas = Lemmas::new();
         let has_kind = |value: &Term, code: i64| {
             closure.find(&Term::from(code)).is_some_and(|code| {
                 let kinds = graph

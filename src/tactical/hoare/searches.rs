@@ -1,11 +1,17 @@
 //! The meaning of a search for the values of marked variables, as a formula of the logic.
+//!
+//! It takes the conjuncts in the machine's order, by the machine's own tests, and puts a quantifier where the
+//! machine would try one value after another. Whatever the machine finds satisfies `holds`; if it finds that
+//! there is nothing, `defined` is true and `holds` false; and if `defined` is true, it meets no error.
 
 use super::expressions::{Meaning, Slots, Test, Translator, total};
 use super::logic::*;
-use super::sorts::{Shape, constant_type};
+use super::sorts::Shape;
 use crate::source::{Result, deep};
 use crate::tactical::code::{Code, CodeKind, Unknowns};
+use crate::tactical::enumeration::Enumeration;
 use crate::tactical::search::is_ready;
+use crate::tactical::{Type, Value};
 use crate::term::{Op, Term};
 
 impl Translator<'_> {
@@ -26,7 +32,8 @@ impl Translator<'_> {
                 self.enumerated(goals, open, slots, found)
             };
         };
-        let (goal, mut slots) = (goals.remove(index), slots.clone());
+        let goal = goals.remove(index);
+        let mut slots = slots.clone();
         let step = match (goal.as_op(), &goal.args[..]) {
             _ if goal.unknowns & open == 0 => Some(self.test(goal, &slots)?),
             (Some(Op::And), [a, b]) => {
@@ -104,48 +111,39 @@ impl Translator<'_> {
     /// A variable that only its type and bounds give values.
     fn enumerated(
         &mut self,
-        mut goals: Vec<&Code>,
+        goals: Vec<&Code>,
         open: Unknowns,
         slots: &Slots,
         found: &dyn Fn(&Slots) -> Term,
     ) -> Result<Test> {
-        let slot_of = |code: &Code| {
-            if let CodeKind::Unknown(slot) = code.kind {
-                Some((slot, code.unknowns)).filter(|entry| entry.1 & open != 0)
-            } else {
-                None
-            }
-        };
-        let is_order = |goal: &Code| matches!(goal.as_op(), Some(Op::Lt | Op::Le | Op::Gt | Op::Ge));
-        let typed = goals.iter().find_map(|goal| match (&goal.kind, &goal.args[..]) {
-            (CodeKind::Call, [kind, variable]) => {
-                Some((slot_of(variable)?, Shape::of_type(&constant_type(kind)?)))
-                    .filter(|entry| entry.1 != Shape::Position)
-            }
-            _ => None,
-        });
-        let compared = || {
-            goals
-                .iter()
-                .filter(|goal| is_order(goal))
-                .flat_map(|goal| goal.args.iter())
-                .find_map(slot_of)
-                .map(|entry| (entry, Shape::Rational))
-        };
-        let Some(((slot, bit), shape)) = typed.or_else(compared) else {
+        let Some(choice) = Enumeration::choose(&goals, open) else {
             return self.after(None, goals, open, slots, found);
         };
-        // The machine tries only candidates within the bounds, so those are tested first.
-        goals.sort_by_key(|goal| !(is_order(goal) && goal.args.iter().any(|side| slot_of(side).is_some())));
+        let shape = match *choice.kind {
+            Type::Base(_) => Shape::of_type(&Value::Type(choice.kind.clone())),
+            _ => Shape::Any,
+        };
+        let limits =
+            choice.limits.iter().map(|limit| self.meaning(limit.value, slots)).collect::<Result<Vec<_>>>()?;
+        let can_start = and(limits.iter().flat_map(|limit| [limit.defined.clone(), limit.is_number()]));
         let (variable, inner) = self.under_quantifier(|own, variable| {
-            own.solutions(
-                goals,
-                open & !bit,
-                &slots.update(slot, total(variable.clone(), shape.clone())),
-                found,
-            )
+            let slots = slots.update(choice.slot, total(variable.clone(), shape.clone()));
+            deep(|| own.solutions(goals, open & !choice.variable.unknowns, &slots, found))
         })?;
-        Ok(for_some(&variable, &shape.fact(&variable), inner))
+        if !choice.is_finite() {
+            // The machine tries only some of the values, and it is an error if those do not settle the matter.
+            let holds = and([can_start, for_some(&variable, &shape.fact(&variable), inner).holds]);
+            return Ok(Test { holds, defined: self.fresh("?defined") });
+        }
+        let within = choice.limits.iter().zip(&limits).map(|(limit, bound)| {
+            let op = if limit.is_strict { Op::Lt } else { Op::Le };
+            match limit.is_lower {
+                true => compare(op, &bound.real(), &val(&variable)),
+                false => compare(op, &val(&variable), &bound.real()),
+            }
+        });
+        let test = for_some(&variable, &and([shape.fact(&variable), and(within)]), inner);
+        Ok(Test { holds: and([can_start.clone(), test.holds]), defined: and([can_start, test.defined]) })
     }
 
     fn fit(
@@ -161,7 +159,7 @@ impl Translator<'_> {
                 _ if pattern.unknowns & *open == 0 => {
                     return self
                         .meaning(pattern, slots)
-                        .map(|own| Some(Test { holds: equal(&own.value, value), defined: own.defined }));
+                        .map(|own| Some(Test { holds: own.equals(subject), defined: own.defined }));
                 }
                 (CodeKind::Unknown(slot), _) => {
                     slots.insert(*slot, total(value.clone(), shape.clone()));
@@ -169,7 +167,7 @@ impl Translator<'_> {
                     (Term::truth(true), &[], Vec::new())
                 }
                 (CodeKind::Tuple, _) => {
-                    let (values, is_tuple) = items(value, pattern.args.len());
+                    let (values, is_tuple) = items(&subject.bare(), pattern.args.len());
                     (
                         is_tuple,
                         &pattern.args,
@@ -181,18 +179,24 @@ impl Translator<'_> {
                     )
                 }
                 (_, Some(("cons", args))) => {
+                    let list = match shape {
+                        Shape::Formula | Shape::Any => total(call("listed", [value]), Shape::Any),
+                        _ => subject.clone(),
+                    };
+                    let value = &list.value;
                     let parts = vec![
                         total(call("nth", [value, &num(&Term::from(0))]), shape.element()),
                         total(call("rest", [value]), Shape::seq(shape.element())),
                     ];
-                    (and([subject.is_sequence(), not(&equal(value, &call("Nil", [])))]), args, parts)
+                    (and([list.is_sequence(), not(&equal(value, &call("Nil", [])))]), args, parts)
                 }
                 _ => return Ok(None),
             };
         let mut defined = Term::truth(true);
         for (pattern, part) in patterns.iter().zip(&parts) {
             let Some(own) = deep(|| self.fit(pattern, part, open, slots))? else { return Ok(None) };
-            (defined, test) = (and([defined, implies(&test, own.defined)]), and([test, own.holds]));
+            defined = and([defined, implies(&test, own.defined)]);
+            test = and([test, own.holds]);
         }
         Ok(Some(Test { holds: test, defined }))
     }

@@ -1,7 +1,7 @@
 //! Conditions as SMT-LIB, and asking z3 about them.
 
 use super::logic::{Axiom, LogicSort, axioms, call, extensionality, not, sort_of};
-use super::{Condition, Prover, Verdict};
+use super::{Condition, ProvedBy, Verdict};
 use crate::source::wording::{brief, join, printable};
 use crate::source::{Budget, Result, deep};
 use crate::term::{Head, Op, Sym, Term};
@@ -148,7 +148,7 @@ pub(super) fn ask_z3(condition: &Condition, time: Duration, budget: &Budget) -> 
     let mut answer = Vec::new();
     output.rewind().and_then(|()| output.take(1 << 16).read_to_end(&mut answer))?;
     match String::from_utf8_lossy(&answer).trim() {
-        "unsat" if status.success() => Ok(Verdict::Proved(Prover::Z3)),
+        "unsat" if status.success() => Ok(Verdict::Proved(ProvedBy::Z3)),
         "sat" | "unknown" => unknown("neither did z3".into()),
         other => unknown(format!(
             "z3 failed ({status}) {}",

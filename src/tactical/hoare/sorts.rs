@@ -1,8 +1,12 @@
 //! Works out what sort of value each variable always holds, so that invariants need not say it.
+//!
+//! This is abstract interpretation without regard to the order of statements: each slot's shape is widened
+//! by all that is assigned to it, until nothing changes. Then every value that a run stores has its slot's shape.
 
 use super::logic::{Kind, and, call, equal, implies, is, items, or, quantified, val};
 use crate::source::deep;
 use crate::tactical::code::{Code, CodeKind, Pattern, Program, Search, Statement};
+use crate::tactical::search::is_ready;
 use crate::tactical::{Sort, Type, Value};
 use crate::term::{Op, Sym, Term};
 
@@ -61,6 +65,28 @@ impl Shape {
 
     pub fn is_sequence(&self) -> bool {
         matches!(self, Shape::Seq(_) | Shape::Nothing)
+    }
+
+    /// Whether no value of this shape holds a labelled formula or a quoted list.
+    pub fn is_plain(&self) -> bool {
+        match self {
+            Shape::Formula | Shape::Results | Shape::Any => false,
+            Shape::Seq(element) => element.is_plain(),
+            Shape::Tuple(parts) => parts.iter().all(Shape::is_plain),
+            _ => true,
+        }
+    }
+
+    /// Whether a value of one shape may have a sequence where one of the other has a quoted list.
+    pub fn may_respell(&self, other: &Shape) -> bool {
+        let is_compound =
+            |shape: &Shape| !shape.is_plain() || matches!(shape, Shape::Seq(_) | Shape::Tuple(_));
+        match (self, other) {
+            _ if self.is_formula() && other.is_formula() || self.is_plain() && other.is_plain() => false,
+            (Shape::Seq(a), Shape::Seq(b)) => a.may_respell(b),
+            (Shape::Tuple(a), Shape::Tuple(b)) => a.iter().zip(b).any(|(a, b)| a.may_respell(b)),
+            _ => is_compound(self) && is_compound(other),
+        }
     }
 
     pub fn join(&self, other: &Shape) -> Shape {
@@ -215,7 +241,7 @@ impl Shape {
             ("empty" | "labp" | "closed" | "conditional" | "holds", _) => Shape::Truth,
             ("innerpos", _) => Shape::seq(Shape::Position),
             ("args", _) => Shape::seq(Shape::Formula),
-            ("posterm" | "replace", _) | ("lab", [_, _]) => Shape::Formula,
+            ("posterm" | "replace" | "unlabelled", _) | ("lab", [_, _]) => Shape::Formula,
             ("instance" | "mgu" | "tmgu", _) => Shape::Subst,
             ("unlab" | "unconditional", [formula]) if formula.is_formula() => Shape::Formula,
             ("rename", [rule, _]) => rule.substituted(),
@@ -286,6 +312,11 @@ pub(super) fn constant_type(code: &Code) -> Option<Value> {
     }
 }
 
+/// Whether this is `pos`, which is a type and also gives the positions of a formula.
+pub(super) fn lists_positions(kind: &Value) -> bool {
+    matches!(kind, Value::Type(kind) if matches!(**kind, Type::Base(Sort::Position)))
+}
+
 /// The slot and its shape, if `code` is a test such as `int(x)`.
 fn type_test(code: &Code) -> Option<(usize, Shape)> {
     let (CodeKind::Call, [kind, Code { kind: CodeKind::Slot(slot) | CodeKind::Unknown(slot), .. }]) =
@@ -315,8 +346,12 @@ impl Shapes {
             (CodeKind::Exists(..), _) => Shape::Truth,
             (_, Some((name, _))) => Shape::of_builtin(name, &args[1..]),
             (CodeKind::Call, _) => match (&args[..], constant_type(&code.args[0])) {
-                ([_, formula], Some(kind)) if Shape::of_type(&kind) == Shape::Position => {
-                    if formula.is_formula() { Shape::seq(Shape::Position) } else { Shape::Any }
+                ([_, formula], Some(kind)) if lists_positions(&kind) => {
+                    if formula.is_formula() {
+                        Shape::seq(Shape::Position)
+                    } else {
+                        Shape::Any
+                    }
                 }
                 (_, Some(Value::Type(_) | Value::Tuple(_))) => Shape::Truth,
                 ([Shape::Subst, value], _) => value.substituted(),
@@ -359,21 +394,27 @@ impl Shapes {
         }
     }
 
-    /// A marked variable has the shape that the first conjunct to give it one does.
+    /// A marked variable has the shape that a type test demands, or else that of the conjunct that binds it.
+    /// Later equations say less, since they hold of labelled values too.
     fn search(&mut self, search: &Search) {
-        let mut found = Vec::new();
-        for conjunct in conjuncts(&search.formula) {
+        let conjuncts = conjuncts(&search.formula);
+        let mut found: Vec<_> = conjuncts.iter().copied().filter_map(type_test).collect();
+        for conjunct in conjuncts {
+            let is_ready = is_ready(conjunct, search.formula.unknowns);
             match (conjunct.as_op(), conjunct.as_builtin(), &conjunct.args[..]) {
-                (Some(Op::Eq), _, [pattern, known] | [known, pattern]) if known.unknowns == 0 => {
+                (Some(Op::Eq), _, [pattern, known] | [known, pattern]) if is_ready && known.unknowns == 0 => {
                     parts_of(pattern, self.of(known), &mut found)
                 }
-                (Some(Op::In), _, [pattern, known]) if known.unknowns == 0 => {
+                (Some(Op::In), _, [pattern, known]) if is_ready && known.unknowns == 0 => {
                     parts_of(pattern, self.of(known).element(), &mut found)
                 }
-                (_, Some(("empty", [pattern])), _) => {
+                (_, Some(("empty", [pattern])), _) if is_ready => {
                     parts_of(pattern, Shape::seq(Shape::Nothing), &mut found)
                 }
-                _ => found.extend(type_test(conjunct)),
+                (Some(Op::Eq | Op::In | Op::Or), ..) | (_, Some(("empty", _)), _) => {
+                    parts_of(conjunct, Shape::Any, &mut found)
+                }
+                _ => {}
             }
         }
         for &(unknown, target) in &search.assigns {
@@ -395,6 +436,6 @@ fn parts_of(pattern: &Code, shape: Shape, found: &mut Vec<(usize, Shape)>) {
             parts_of(first, shape.element(), found);
             parts_of(rest, Shape::seq(shape.element()), found);
         }
-        _ => {}
+        _ => pattern.args.iter().for_each(|part| parts_of(part, Shape::Any, found)),
     });
 }

@@ -1,4 +1,8 @@
 //! Whether a set of ground literals is consistent with equality and arithmetic.
+//!
+//! Congruence closure goes first, and hands the equalities that it finds between reals to linear arithmetic,
+//! which takes each product for an unknown. That is one direction of Nelson and Oppen's exchange: a
+//! contradiction is always a real one, and names the literals that it rests on, but some are missed.
 
 use super::logic::{LogicSort, sort_of};
 use crate::solvers::Reasons;
@@ -97,8 +101,10 @@ impl Monomials {
 }
 
 fn arithmetic(literals: &[(Term, bool)], closure: &mut Closure, budget: &Budget) -> Result<Option<Reasons>> {
-    let (mut monomials, mut constraints, mut integers, mut fractions) =
-        (Monomials::default(), Vec::new(), BTreeMap::new(), Vec::new());
+    let mut monomials = Monomials::default();
+    let mut constraints = Vec::new();
+    let mut integers = BTreeMap::new();
+    let mut fractions = Vec::new();
     for (index, (atom, holds)) in literals.iter().enumerate() {
         match (atom.as_op(), atom.args()) {
             (Some(op), [a, b]) if op != Op::Eq && is_arithmetical(a) => {
