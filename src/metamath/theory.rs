@@ -398,7 +398,7 @@ impl std::fmt::Display for Spelt<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let turnstile = self.turnstile.map(|symbol| &self.theory.analysis().leaves[symbol.0 as usize]);
         for (index, symbol) in turnstile.into_iter().chain(self.theory.symbols(self.term)).enumerate() {
-            write!(f, "{}{symbol}", if index == 0 { "" } else { " " })?;
+            write!(f, "{}{}", if index == 0 { "" } else { " " }, symbol.as_symbol())?;
         }
         Ok(())
     }

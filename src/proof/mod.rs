@@ -8,7 +8,6 @@ mod attempt;
 mod auto;
 mod board;
 mod budge_goals;
-pub(crate) mod case_checker;
 mod congruence;
 mod guards;
 mod hint;
@@ -17,10 +16,12 @@ mod metamath_qed;
 mod plain;
 mod prover;
 mod rebuild;
+mod reduction;
 mod rules;
 mod strategies;
 mod trace;
 
+pub(crate) use crate::kernel::cases as case_checker;
 pub(crate) use actions::{Action, tactic_library};
 pub(crate) use attempt::{Attempt, Conclusion};
 pub(crate) use auto::Findings;
@@ -105,7 +106,7 @@ impl Logic {
             Logic::Metamath(setting) => clip(setting.theory.statement(formula), limit),
             Logic::Budge if *formula.head() == crate::term::Head::Word => {
                 let is_letter = |part: &&Term| *part.head() != crate::term::Head::Word;
-                join(formula.subterms().filter(is_letter).take(limit), "")
+                join(formula.subterms().filter(is_letter).take(limit).map(Term::as_symbol), "")
             }
             _ => clip(formula, limit),
         }

@@ -21,22 +21,6 @@ pub(super) fn system(rules: Vec<Arc<Rule>>) -> Result<Arc<System>> {
     Ok(Arc::new(System::new(rules)))
 }
 
-/// What one of `rules` makes of `redex`, if its conditions hold under them all.
-pub(super) fn one_step(
-    rules: &[Arc<Rule>],
-    rule: &Rule,
-    redex: &Term,
-    budget: &Budget,
-) -> Result<Option<Term>> {
-    let Some(reduct) = crate::term::Subst::matching(&rule.left, redex).map(|subst| subst.apply(&rule.right))
-    else {
-        return Ok(None);
-    };
-    let holds = rule.conditions.is_empty()
-        || System::new(rules.to_vec()).justify(redex, Some(&reduct), budget)?.is_some();
-    Ok(holds.then_some(reduct))
-}
-
 impl Prover<'_> {
     fn case_step(&mut self, goal: GoalId, step: CaseStep, cases: impl IntoIterator<Item = Term>) -> Outcome {
         Some(self.reduce(goal, Inference::Case(step), cases))
@@ -85,11 +69,10 @@ impl Prover<'_> {
         strategy: Strategy,
     ) -> Result<Outcome> {
         let formula = self.board.formula(goal);
-        let result =
-            match strategy == Strategy::Innermost && system.rules.iter().all(|rule| rule.is_first_order()) {
-                true => machine::normalize(&system.rules, &formula, self.budget)?.to_term(self.budget)?,
-                false => system.normalize(&formula, strategy, self.budget, None)?,
-            };
+        let result = match strategy == Strategy::Innermost && machine::suits(&system.rules, &formula) {
+            true => machine::normalize(&system.rules, &formula, self.budget)?.to_term(self.budget)?,
+            false => system.normalize(&formula, strategy, self.budget, None)?,
+        };
         if result == formula {
             return Ok(None);
         }

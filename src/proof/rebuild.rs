@@ -8,8 +8,8 @@
 use super::board::{Commitments, Constraint, GoalId, Inference};
 use super::case_checker::{Assumption, CaseStep, split};
 use super::prover::{Outcome, Prover};
+use super::reduction::{Reduction, reduce};
 use super::rules::{Declared, term_rules};
-use super::strategies::{Reduction, reduce};
 use super::trace::{Fired, Note};
 use super::{Logic, plain};
 use crate::rewrite::stepper::System;
@@ -269,11 +269,9 @@ impl Prover<'_> {
                 _ => continue,
             };
             let Some(redex) = before.at(&path) else { continue };
-            if let Some((step, reduct)) =
-                system.justify(redex, after.as_ref().and_then(|after| after.at(&path)), self.budget)?
-            {
-                let how = How::Case(CaseStep::Rewrite(Rewrite { path: path.clone(), ..step }));
-                edges.push((time, Edge { from: before.clone(), to: vec![after.unwrap_or(reduct)], how }));
+            if let Some((step, result)) = system.step_at(&before, &path, after.as_ref(), self.budget)? {
+                let how = How::Case(CaseStep::Rewrite(step));
+                edges.push((time, Edge { from: before.clone(), to: vec![result], how }));
             }
             let mut fitting = case_rules
                 .iter()
@@ -285,7 +283,7 @@ impl Prover<'_> {
                     let how = How::Case(CaseStep::Split { rule: rule.clone(), path: path.clone(), renamed });
                     edges.extend(
                         split(rule, &before, &path, renamed)
-                            .map(|(to, _)| (time, Edge { from: before.clone(), to, how })),
+                            .map(|split| (time, Edge { from: before.clone(), to: split.cases, how })),
                     );
                 }
             }

@@ -70,7 +70,7 @@ impl World {
         let place = |system: &Declared| match assumption {
             Assumption::Rule(rule) => system.rules.iter().position(|own| own == rule),
             Assumption::Cases(rule) => system.case_rules.iter().position(|own| own == rule),
-            Assumption::Distinct(..) | Assumption::Sigma => None,
+            Assumption::Distinct(..) | Assumption::Function(_) | Assumption::Sigma => None,
         };
         let name =
             self.systems.iter().find_map(|(name, system)| Some(format!("{name}.{}", place(system)? + 1)));
@@ -79,6 +79,7 @@ impl World {
             Assumption::Rule(rule) => format!("{name}: {}", brief(rule)),
             Assumption::Cases(rule) => format!("{name}: {}", brief(rule)),
             Assumption::Sigma => "the Σ-definitions, over integers, distinct constants and lists".into(),
+            Assumption::Function(law) => format!("that an abstraction is a function: {}", brief(law)),
             Assumption::Distinct(a, b) => format!("a condition: {} != {}", brief(a), brief(b)),
         }
     }

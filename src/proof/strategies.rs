@@ -1,32 +1,25 @@
-//! Where strategies meet the rest: the session's tactics, rules and predicates as atomic strategies,
-//! and a strategy as a tactic.
+//! Where strategies meet the rest: the session's tactics, rules and predicates as atomic strategies.
 
 use super::World;
-use super::case_checker::CaseStep;
 use super::rules::term_rules;
 use crate::budge::infer::MOST_MATCHES;
 use crate::budge::values::{Deriver, Schema, text_of};
+use crate::rewrite::stepper::System;
 use crate::sigma::Ending;
-use crate::solvers::saturation::frozen;
 use crate::source::{Budget, Error, Result, Span};
-use crate::strategy::Strategy;
-use crate::strategy::atoms::{self, External, Library};
+use crate::strategy::atoms::{self, External};
 use crate::strategy::compile::Role;
-use crate::strategy::engine::Run;
-use crate::strategy::formulas::as_input;
-use crate::strategy::scheme::{Direction, Polarity};
 use crate::tactical::{self, Value};
-use crate::term::position::Order;
 use crate::term::unify::{Store, WorkBindings};
 use crate::term::word::{spell, unify_words};
-use crate::term::{Op, Subst, Sym, Term};
+use crate::term::{Sym, Term};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// What an [`External`] holds.
 enum Thing {
     Value(Value, Span),
-    Rewrites(Vec<Arc<crate::rewrite::Rule>>),
+    Rewrites(System),
     Budge(crate::budge::System, Sym),
     /// A Σ-predicate of one or two arguments.
     Relation(crate::sigma::Program, Sym),
@@ -57,7 +50,7 @@ impl World {
                     (Thing::Value(value, text.clone()), Role::Predicate)
                 }
                 (value, _) if may_be_rule && let Some(rules) = term_rules(&value) => {
-                    (Thing::Rewrites(rules), Role::Rule)
+                    (Thing::Rewrites(System::new(rules)), Role::Rule)
                 }
                 (value, Some(Role::Predicate)) => return Err(value.is_not("a predicate").at(text)),
                 (value, _) => return Err(value.is_not("a strategy, a tactic or a rule").at(text)),
@@ -101,31 +94,14 @@ impl atoms::Host for Adapter<'_> {
                 (_, Ending::Cut(error)) => return Err(error),
                 (related, _) => related,
             },
-            Thing::Rewrites(rules) => {
-                self.budget.spend(formula.size() * rules.len())?;
-                let mut results = Vec::new();
-                for (position, rule) in formula
-                    .positions(Order::TopDown)
-                    .flat_map(|position| rules.iter().map(move |rule| (position.clone(), rule)))
-                {
-                    let Some(part) =
-                        position.within(formula).filter(|part| Subst::matching(&rule.left, part).is_some())
-                    else {
-                        continue;
-                    };
-                    let reduct = super::plain::one_step(rules, rule, part, self.budget)?;
-                    if let Some(after) = reduct.and_then(|reduct| formula.replace(&position.path(), reduct)) {
-                        self.host.events().into_iter().for_each(|events| {
-                            events.push(tactical::Event::Replaced {
-                                before: formula.clone(),
-                                path: position.path(),
-                                after: after.clone(),
-                            })
-                        });
-                        results.push(after);
-                    }
+            Thing::Rewrites(system) => {
+                let reducts = system.reducts(formula, self.budget)?;
+                if let Some(events) = self.host.events() {
+                    let event =
+                        |(path, after)| tactical::Event::Replaced { before: formula.clone(), path, after };
+                    events.extend(reducts.iter().cloned().map(event));
                 }
-                results
+                reducts.into_iter().map(|(_, after)| after).collect()
             }
         };
         Ok(results.into_iter().map(|result| (vec![last], result)).collect())
@@ -140,7 +116,7 @@ fn budge_consequences(
     budget: &Budget,
 ) -> Result<Vec<(Vec<usize>, Term)>> {
     let (schema, mut deriver) =
-        (Schema::new(system.basis(name.as_str())?, &mut 0), Deriver::new(system, budget));
+        (Schema::new(system.basis(name.as_str())?, &mut 0), Deriver::of_terms(system, budget)?);
     let (last, arity, mut results) = (known.len() - 1, schema.hypotheses.len() as u32, Vec::new());
     let choices = if arity == 1 { last..known.len() } else { 0..known.len().saturating_pow(arity) };
     for choice in choices {
@@ -181,49 +157,4 @@ fn budge_consequences(
         }
     }
     Ok(results)
-}
-
-/// What a strategy makes of a goal.
-pub(super) struct Reduction {
-    pub goals: Vec<Term>,
-    /// The step, if the first-order checker has passed it.
-    pub step: Option<CaseStep>,
-}
-
-/// Feeds the goal to the strategy's goal place, or else its first input, and takes the first inference
-/// that uses it and changes something. For a plain formula, no subgoals mean that it is proved if it
-/// went in as a goal, and refuted if it went in as an assumption.
-pub(super) fn reduce(
-    strategy: &Strategy,
-    goal: &Term,
-    is_plain: bool,
-    host: &mut dyn tactical::Host,
-    budget: &Budget,
-) -> Result<Option<Reduction>> {
-    let is_goal =
-        strategy.scheme.of_direction(Direction::In).any(|place| place.polarity == Polarity::Positive);
-    // Without outputs the strategy is a prover, for which the goal's variables must stay as they are.
-    let is_prover = is_plain && strategy.scheme.of_direction(Direction::Out).next().is_none();
-    let given = if is_prover { frozen(goal) } else { goal.clone() };
-    let input = as_input(&strategy.scheme, given.clone(), is_goal)
-        .ok_or_else(|| Error::new("a strategy without an input place cannot be a tactic"))?;
-    let mut adapter = Adapter { host, budget };
-    let mut library = Library::new(&mut adapter, budget);
-    let mut run = Run::new(strategy, vec![input], &mut library, budget);
-    while let Some(inference) = run.next()? {
-        let goals: Vec<Term> = inference.outputs.iter().map(|output| output.1.clone()).collect();
-        if inference.inputs.is_empty() || goals == [given.clone()] {
-            continue;
-        }
-        let assumption = if is_goal { Term::op(Op::Not, [given]) } else { given };
-        let step = match (is_plain && goals.is_empty())
-            .then(|| inference.refute(&[assumption], &run.atoms().skolems, budget))
-        {
-            Some(Err(error)) if error.is_cutoff() => return Err(error),
-            checked => checked.and_then(Result::ok).map(CaseStep::Refutation),
-        };
-        let is_proved = is_goal && goals.is_empty() && (step.is_some() || is_prover);
-        return Ok(Some(Reduction { goals: if is_proved { vec![Term::truth(true)] } else { goals }, step }));
-    }
-    Ok(None)
 }

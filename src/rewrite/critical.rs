@@ -6,16 +6,19 @@ use crate::source::{Budget, ErrorKind, Result};
 use crate::term::position::Order;
 use crate::term::unify::mgu;
 use crate::term::{Head, Subst, Term};
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
 
-/// Steps spent on the normal form of one side before it is given up.
-const STEPS_PER_SIDE: u64 = 200_000;
+/// Steps spent on the normal form of one side, and again on the reducts of both, before giving up.
+const STEPS_PER_SEARCH: u64 = 200_000;
 
 pub(crate) enum Outcome {
     Joins(Term),
+    /// The sides have no reduct in common. These are normal forms of them, if they have any.
     Splits([Term; 2]),
     /// The sides differ, but the overlap happens only if the rules' conditions can hold together.
     Conditional([Term; 2]),
-    /// A side reached no normal form.
+    /// The sides have more reducts than could be searched.
     Unknown,
 }
 
@@ -40,18 +43,19 @@ pub(crate) fn critical_pairs(system: &System, budget: &Budget) -> Result<Vec<Cri
                 budget.spend(1)?;
                 // At the top, each pair of different rules is taken once.
                 if position.depth() == 0 && second <= first
-                    || !(part.same_head(&inner.left) || *inner.left.head() == Head::Apply)
+                    || !(part.same_head(&inner.left)
+                        || [part.head(), inner.left.head()].contains(&&Head::Apply))
                 {
                     continue;
                 }
-                let apart = Subst::renaming_apart(&inner.left.variables(), &outer.left);
+                let apart = Subst::renaming_apart(&inner.left, &outer.left);
                 budget.spend(outer.left.size() + inner.left.size())?;
                 let Some(unifier) = mgu(&apart.apply(&inner.left), part) else { continue };
                 let Some(replaced) = outer.left.replace(&position.path(), apart.apply(&inner.right)) else {
                     continue;
                 };
-                let (overlap, sides) =
-                    (unifier.apply(&outer.left), [&outer.right, &replaced].map(|side| unifier.apply(side)));
+                let overlap = unifier.apply(&outer.left);
+                let sides = [&outer.right, &replaced].map(|side| unifier.apply(side));
                 budget.check_size(overlap.size().max(sides[0].size()).max(sides[1].size()))?;
                 let outcome = outcome(system, &sides, [outer, inner], budget)?;
                 pairs.push(CriticalPair { rules: (first, second), overlap, sides, outcome });
@@ -61,23 +65,42 @@ pub(crate) fn critical_pairs(system: &System, budget: &Budget) -> Result<Vec<Cri
     Ok(pairs)
 }
 
-fn outcome(system: &System, sides: &[Term; 2], rules: [&Rule; 2], budget: &Budget) -> Result<Outcome> {
-    let normal = |side| match system.normalize(
-        side,
-        Strategy::Outermost,
-        &budget.with_steps(Some(STEPS_PER_SIDE)),
-        None,
-    ) {
+/// The result of `search`, unless it takes more than its share of steps.
+fn bounded<T>(budget: &Budget, search: impl FnOnce(&Budget) -> Result<T>) -> Result<Option<T>> {
+    match search(&budget.with_steps(Some(STEPS_PER_SEARCH))) {
         Err(error) if error.kind() == ErrorKind::Limit => {
-            budget.spend(STEPS_PER_SIDE as usize).map(|()| None)
+            budget.spend(STEPS_PER_SEARCH as usize).map(|()| None)
         }
         other => other.map(Some),
+    }
+}
+
+fn outcome(system: &System, sides: &[Term; 2], rules: [&Rule; 2], budget: &Budget) -> Result<Outcome> {
+    let normal = |side| bounded(budget, |share| system.normalize(side, Strategy::Outermost, share, None));
+    let normal_forms = match (normal(&sides[0])?, normal(&sides[1])?) {
+        _ if sides[0] == sides[1] => return Ok(Outcome::Joins(sides[0].clone())),
+        (Some(a), Some(b)) if a == b => return Ok(Outcome::Joins(a)),
+        (a, b) => [a.unwrap_or_else(|| sides[0].clone()), b.unwrap_or_else(|| sides[1].clone())],
     };
-    Ok(match (normal(&sides[0])?, normal(&sides[1])?) {
-        _ if sides[0] == sides[1] => Outcome::Joins(sides[0].clone()),
-        (Some(a), Some(b)) if a == b => Outcome::Joins(a),
-        (Some(a), Some(b)) if rules.iter().all(|rule| rule.conditions.is_empty()) => Outcome::Splits([a, b]),
-        (Some(a), Some(b)) => Outcome::Conditional([a, b]),
-        _ => Outcome::Unknown,
+    Ok(match bounded(budget, |share| common_reduct(system, sides, share))? {
+        Some(Some(common)) => Outcome::Joins(common),
+        Some(None) if rules.iter().all(|rule| rule.conditions.is_empty()) => Outcome::Splits(normal_forms),
+        Some(None) => Outcome::Conditional(normal_forms),
+        None => Outcome::Unknown,
     })
+}
+
+/// Searches the reducts of both sides, breadth first. Without confluence, normal forms say too little.
+fn common_reduct(system: &System, sides: &[Term; 2], budget: &Budget) -> Result<Option<Term>> {
+    let mut reached: [FxHashSet<Term>; 2] = Default::default();
+    let mut pending = VecDeque::from([(0, sides[0].clone()), (1, sides[1].clone())]);
+    while let Some((side, term)) = pending.pop_front() {
+        if reached[1 - side].contains(&term) {
+            return Ok(Some(term));
+        }
+        if reached[side].insert(term.clone()) {
+            pending.extend(system.reducts(&term, budget)?.into_iter().map(|(_, reduct)| (side, reduct)));
+        }
+    }
+    Ok(None)
 }

@@ -6,9 +6,9 @@
 
 use super::Rule;
 use super::automaton::{Compiler, Instruction, NO_RULE, Operands};
-use super::rule::Recent;
+use super::recent::Recent;
 use crate::source::{Budget, Error, Result};
-use crate::term::{Args, Term};
+use crate::term::{Args, Contains, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::io::Write;
 use std::sync::Arc;
@@ -40,7 +40,24 @@ struct Machine<'a> {
     budget: &'a Budget,
 }
 
-/// The innermost normal form of `term`. The rules must be valid and first-order.
+/// Whether the machine does with `term` what the stepper would. It knows no binders or applied terms, and it
+/// compares the sides of a condition without evaluating them.
+pub(crate) fn suits(rules: &[Arc<Rule>], term: &Term) -> bool {
+    let lacks = |term: &Term, kinds: &[Contains]| !kinds.iter().any(|&kind| term.contains(kind));
+    let evaluated = [Contains::OPERATOR, Contains::LABEL];
+    let is_inert = |rule: &Arc<Rule>| {
+        let sides = rule.conditions.iter().flat_map(|condition| &condition.sides);
+        sides.chain([&rule.right]).all(|side| lacks(side, &evaluated))
+    };
+    let is_data = term.is_closed()
+        && lacks(term, &evaluated)
+        && lacks(term, &[Contains::VAR, Contains::WORK, Contains::BINDER, Contains::FRESH]);
+    lacks(term, &[Contains::APPLY])
+        && rules.iter().all(|rule| rule.is_first_order())
+        && (rules.iter().all(|rule| rule.conditions.is_empty()) || is_data && rules.iter().all(is_inert))
+}
+
+/// The innermost normal form of `term`, by valid rules that [suit](suits) it.
 pub(crate) fn normalize(rules: &[Arc<Rule>], term: &Term, budget: &Budget) -> Result<NormalForm> {
     let (mut compiled, start) = Compiler::compile(rules, term);
     for instruction in &mut compiled.code.instructions {

@@ -5,10 +5,19 @@
 //! reports nothing; when its steps are needed for a trace or a proof, the stepper repeats them.
 
 mod automaton;
+pub(crate) mod conditions;
 pub(crate) mod critical;
 pub(crate) mod machine;
 pub(crate) mod rec;
-mod rule;
+mod recent;
 pub(crate) mod stepper;
 
-pub(crate) use rule::{CaseRule, Condition, Rewrite, Rule, Strategy};
+pub(crate) use crate::kernel::rules::{CaseRule, Condition, Rewrite, Rule};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Strategy {
+    /// The first position top-down and left to right, as the paper's TRS.
+    #[default]
+    Outermost,
+    Innermost,
+}

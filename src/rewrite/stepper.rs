@@ -4,11 +4,13 @@
 //! found normal. After an outermost step it climbs only as far as a rule could see the change, so a
 //! step costs the same at any depth.
 
-use super::rule::Recent;
+use super::recent::Recent;
 use super::{Rewrite, Rule, Strategy};
+use crate::kernel::rules::condition_holds;
 use crate::source::stack::Children;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::index::Index;
+use crate::term::position::Order;
 use crate::term::{Contains, Head, Subst, Term};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -38,7 +40,9 @@ pub(crate) type Watcher<'a> = dyn FnMut(Rewrite, &Term, &Term) -> Result<Control
 impl System {
     pub fn new(rules: Vec<Arc<Rule>>) -> System {
         static STAMPS: AtomicU32 = AtomicU32::new(1);
-        let (mut index, mut reach, mut common_reach) = (Index::default(), FxHashMap::default(), 0);
+        let mut index = Index::default();
+        let mut reach = FxHashMap::default();
+        let mut common_reach = 0;
         for (number, rule) in (0..).zip(&rules) {
             index.insert(&rule.left, number);
             let occurrences = rule.left.subterms().filter(|part| part.as_var().is_some()).count();
@@ -62,37 +66,46 @@ impl System {
         budget: &Budget,
         watcher: Option<&mut Watcher<'_>>,
     ) -> Result<Term> {
-        let mut run = Run {
-            system: self,
-            strategy,
-            budget,
-            recent: Recent::new(),
-            records: watcher.is_some(),
-            depth: 0,
-        };
+        let mut run = self.run(strategy, watcher.is_some(), budget);
         run.normalize(term, watcher)
             .map_err(|error| if error.is_cutoff() { run.recent.blame(error, &self.rules) } else { error })
     }
 
-    /// The step by which some rule turns `redex` into `reduct`, if one does.
-    pub fn justify(
+    /// The first step at `path` in `term` whose result is `wanted`, if that is given, and the result.
+    pub fn step_at(
         &self,
-        redex: &Term,
-        reduct: Option<&Term>,
+        term: &Term,
+        path: &[u32],
+        wanted: Option<&Term>,
         budget: &Budget,
     ) -> Result<Option<(Rewrite, Term)>> {
-        let mut run = Run {
-            system: self,
-            strategy: Strategy::Outermost,
-            budget,
-            recent: Recent::new(),
-            records: true,
-            depth: 0,
-        };
-        let found = run.at_top(redex, reduct)?;
-        Ok(found.map(|(number, result, evidence)| {
-            (Rewrite { rule: self.rules[number as usize].clone(), path: SmallVec::new(), evidence }, result)
+        let Some(redex) = term.at(path) else { return Ok(None) };
+        let mut is_wanted =
+            |reduct: &Term| wanted.is_none() || term.replace(path, reduct.clone()).as_ref() == wanted;
+        let found = self.run(Strategy::Outermost, true, budget).at_top(redex, &mut is_wanted)?;
+        Ok(found.and_then(|(number, reduct, evidence)| {
+            let rule = self.rules[number as usize].clone();
+            Some((Rewrite { rule, path: path.into(), evidence }, term.replace(path, reduct)?))
         }))
+    }
+
+    /// All that one step can make of `term`, each with the place of the step, top-down.
+    pub fn reducts(&self, term: &Term, budget: &Budget) -> Result<Vec<(crate::term::position::Path, Term)>> {
+        let mut run = self.run(Strategy::Outermost, false, budget);
+        let mut found = Vec::new();
+        for position in term.positions(Order::TopDown) {
+            budget.spend(1 + position.depth())?;
+            run.at_top(position.within(term).unwrap_or(term), &mut |reduct| {
+                let path = position.path();
+                found.extend(term.replace(&path, reduct.clone()).map(|after| (path, after)));
+                false
+            })?;
+        }
+        Ok(found)
+    }
+
+    fn run<'a>(&'a self, strategy: Strategy, records: bool, budget: &'a Budget) -> Run<'a> {
+        Run { system: self, strategy, budget, recent: Recent::new(), records, depth: 0 }
     }
 
     fn reach(&self, term: &Term) -> usize {
@@ -120,8 +133,12 @@ struct Frame {
 type Evidence = Vec<[Children<Rewrite>; 2]>;
 
 impl Run<'_> {
-    /// The first rule that applies at the top of `term` and, if that is given, yields `wanted`.
-    fn at_top(&mut self, term: &Term, wanted: Option<&Term>) -> Result<Option<(u32, Term, Evidence)>> {
+    /// The first rule that applies at the top of `term` and whose result `is_wanted`.
+    fn at_top(
+        &mut self,
+        term: &Term,
+        is_wanted: &mut impl FnMut(&Term) -> bool,
+    ) -> Result<Option<(u32, Term, Evidence)>> {
         let mut candidates: SmallVec<[u32; 8]> = SmallVec::new();
         self.system.index.candidates(term, None, &mut |&number| candidates.push(number));
         candidates.sort_unstable();
@@ -133,13 +150,13 @@ impl Run<'_> {
             for condition in &rule.conditions {
                 let (left, left_steps) = self.side(&subst.apply(&condition.sides[0]))?;
                 let (right, right_steps) = self.side(&subst.apply(&condition.sides[1]))?;
-                if (left == right) != condition.equal {
+                if condition_holds(condition.equal, [&left, &right], self.budget)?.is_none() {
                     continue 'rules;
                 }
                 evidence.extend(self.records.then_some([left_steps, right_steps]));
             }
             let result = subst.apply(&rule.right);
-            if wanted.is_none_or(|wanted| *wanted == result) {
+            if is_wanted(&result) {
                 return Ok(Some((number, result, evidence)));
             }
         }
@@ -152,7 +169,8 @@ impl Run<'_> {
                 "conditions depend on each other deeper than the limit of {DEEPEST_CONDITIONS}"
             )));
         }
-        let (mut steps, records) = (Vec::new(), self.records);
+        let mut steps = Vec::new();
+        let records = self.records;
         let mut keep = |step, _: &Term, _: &Term| {
             steps.push(step);
             Ok(ControlFlow::Continue(()))
@@ -164,8 +182,11 @@ impl Run<'_> {
     }
 
     fn normalize(&mut self, term: &Term, mut watcher: Option<&mut Watcher<'_>>) -> Result<Term> {
-        let (stamp, outermost) = (self.system.stamp, self.strategy == Strategy::Outermost);
-        let (mut focus, mut size, mut stack) = (term.clone(), term.size(), Vec::<Frame>::new());
+        let stamp = self.system.stamp;
+        let outermost = self.strategy == Strategy::Outermost;
+        let mut focus = term.clone();
+        let mut size = term.size();
+        let mut stack = Vec::<Frame>::new();
         // Whether the focus has yet to be tried, which it is before its arguments when outermost.
         let (mut untried, mut from) = (true, 0);
         loop {
@@ -176,20 +197,24 @@ impl Run<'_> {
                     .position(|arg| !arg.is_normal_under(stamp))
                     .map(|index| index + from);
                 let is_due = if outermost { untried } else { pending.is_none() };
-                if is_due && let Some((number, result, evidence)) = self.at_top(&focus, None)? {
+                if is_due && let Some((number, result, evidence)) = self.at_top(&focus, &mut |_| true)? {
                     self.recent.note(number);
                     size = size.saturating_sub(focus.size()).saturating_add(result.size());
                     self.budget.check_size(size)?;
                     let mut flow = ControlFlow::Continue(());
                     if let Some(watcher) = &mut watcher {
-                        let (rule, path) = (
-                            self.system.rules[number as usize].clone(),
-                            stack.iter().map(|frame| frame.index as u32).collect(),
-                        );
+                        let rule = self.system.rules[number as usize].clone();
+                        let path = stack.iter().map(|frame| frame.index as u32).collect();
                         flow = watcher(Rewrite { rule, path, evidence }, &focus, &result)?;
                     }
-                    let changed_at = stack.len();
                     (focus, untried, from) = (result, true, 0);
+                    // A new function can change the shape of its application, as `I(f)(a)` becomes `f(a)`.
+                    while let Some(frame) =
+                        stack.pop_if(|frame| frame.index == 0 && frame.parent.has_operator())
+                    {
+                        focus = frame.parent.with_arg(0, focus);
+                    }
+                    let changed_at = stack.len();
                     while let Some(frame) =
                         stack.pop_if(|frame| flow.is_break() || outermost && frame.sees_down_to >= changed_at)
                     {
@@ -205,10 +230,8 @@ impl Run<'_> {
                         0 => 0,
                         reach => stack.len().saturating_add(reach),
                     };
-                    let (child, sees_down_to) = (
-                        focus.args()[index].clone(),
-                        stack.last().map_or(own, |above| above.sees_down_to.max(own)),
-                    );
+                    let child = focus.args()[index].clone();
+                    let sees_down_to = stack.last().map_or(own, |above| above.sees_down_to.max(own));
                     stack.push(Frame { parent: std::mem::replace(&mut focus, child), index, sees_down_to });
                     (untried, from) = (true, 0);
                     continue;

@@ -344,7 +344,7 @@ impl Session {
     /// Runs commands for their effect on the state alone, leaving the history as it is. Gives their steps.
     fn perform(&mut self, commands: &str, reply: &mut Reply) -> Result<timeline::Steps> {
         let outer = self.timeline.enter();
-        let outcome = script::commands(&Source::new("<history>", commands).all())
+        let outcome = script::commands(&Source::new(script::HISTORY, commands).all())
             .try_for_each(|command| self.transact(&command, None, reply));
         let steps = self.timeline.leave(outer, outcome.is_ok());
         outcome.map(|()| steps)

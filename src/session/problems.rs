@@ -163,6 +163,7 @@ fn proof_lines(refutation: &Refutation, names: &[&str]) -> Vec<String> {
             Reason::Skolem(..) => "Skolem function".into(),
             Reason::Instance(..) => "instance".into(),
             Reason::Lemma(_) => "proved by Prover".into(),
+            Reason::Valid(_) | Reason::Arithmetic(_) => "arithmetic".into(),
             Reason::Entailed { premises, rule, .. } => {
                 let cited: std::collections::BTreeSet<usize> =
                     premises.iter().map(|premise| premise.0 + 1).collect();

@@ -9,6 +9,8 @@ use std::collections::VecDeque;
 /// The first line of a saved script is this and the format's number.
 pub(super) const HEADER: &str = "# quod script, format ";
 pub(super) const FORMAT: u32 = 1;
+/// The name of the source of commands that are repeated.
+pub(super) const HISTORY: &str = "<history>";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Progress {
@@ -108,6 +110,12 @@ pub(super) fn definitions(text: &Span) -> Vec<Span> {
 fn starts_a_program(line: &str) -> bool {
     let rest = ["tactical", "program"].iter().find_map(|word| line.strip_prefix(word));
     rest.is_some_and(|rest| rest.trim_start().starts_with('('))
+}
+
+/// Whether `line` comes from a saved script, or from the history as a journal or `reload` replays it. What an
+/// earlier release accepted there must still run.
+pub(super) fn is_recorded(line: &Span) -> bool {
+    line.source.text.starts_with(HEADER) || line.source.name == HISTORY
 }
 
 /// Refuses a script that a later quod saved in a form that this one does not know.

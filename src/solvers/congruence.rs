@@ -32,12 +32,12 @@ pub(crate) struct Closure {
 }
 
 impl Closure {
-    /// The node of `term`. An abstraction is opaque.
+    /// The node of `term`. A term that binds a variable is opaque.
     pub fn add(&mut self, term: &Term) -> usize {
         if let Some(&known) = self.ids.get(term) {
             return known;
         }
-        let parts = if term.binds() > 0 { &[] } else { term.args() };
+        let parts = if term.is_binding() { &[] } else { term.args() };
         let (args, id): (SmallVec<[usize; 2]>, _) =
             (term.descend(|| parts.iter().map(|arg| self.add(arg)).collect()), self.nodes.len());
         for &arg in &args {
@@ -153,5 +153,54 @@ impl Closure {
     pub fn are_equal(&mut self, a: &Term, b: &Term) -> bool {
         let (a, b) = (self.add(a), self.add(b));
         self.class(a) == self.class(b)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::tests::{first_order, seeded, term};
+    use proptest::prelude::*;
+
+    /// Whether `a` and `b` are equal by the equations, found by merging classes until nothing changes.
+    fn naively_equal(equations: &[(Term, Term)], a: &Term, b: &Term) -> bool {
+        let sides = equations.iter().flat_map(|(left, right)| [left, right]).chain([a, b]);
+        let terms: Vec<&Term> = sides.flat_map(Term::subterms).collect();
+        let mut class: FxHashMap<&Term, usize> = terms.iter().copied().zip(0..).collect();
+        loop {
+            let follows = |x: &Term, y: &Term| {
+                equations.iter().any(|(left, right)| left == x && right == y)
+                    || x.same_head(y) && x.args().iter().zip(y.args()).all(|(x, y)| class[x] == class[y])
+            };
+            let mut pairs = terms.iter().flat_map(|&x| terms.iter().map(move |&y| (x, y)));
+            let Some((x, y)) = pairs.find(|(x, y)| class[x] != class[y] && follows(x, y)) else {
+                return class[a] == class[b];
+            };
+            let (from, to) = (class[x], class[y]);
+            class.values_mut().filter(|own| **own == from).for_each(|own| *own = to);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn equalities_and_their_reasons_agree_with_a_naive_closure(
+            equations in prop::collection::vec((first_order(), first_order()), 5),
+            a in first_order(),
+        ) {
+            let mut closure = Closure::default();
+            for (number, (left, right)) in equations.iter().enumerate() {
+                closure.merge(left, right, Reasons::from([number]));
+            }
+            for b in ["a", "x", "g(b)"].map(term) {
+                prop_assert_eq!(closure.are_equal(&a, &b), naively_equal(&equations, &a, &b));
+                if closure.are_equal(&a, &b) {
+                    let [first, second] = [&a, &b].map(|side| closure.add(side));
+                    let used: Vec<_> = closure.explain(first, second).iter().map(|&at| equations[at].clone()).collect();
+                    prop_assert!(naively_equal(&used, &a, &b));
+                }
+            }
+        }
     }
 }

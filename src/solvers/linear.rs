@@ -1,69 +1,22 @@
-//! Linear arithmetic over the rationals, by Gaussian and Fourier–Motzkin elimination.
+//! Contradictions among linear constraints, some of whose unknowns are integers.
+//!
+//! Equations are eliminated first, and each constraint over integers alone is rounded. What is left goes to
+//! the [simplex method](super::simplex), with a little branching on fractional integers. That is complete
+//! for the rationals, and finds only true contradictions for the integers.
 
 use super::Reasons;
+use super::simplex::{self, Feasibility};
 use crate::source::{Budget, Result};
-use crate::term::number::Number;
-use crate::term::{Op, Term};
+use crate::term::Op;
+pub(crate) use crate::term::linear::Sum;
+use crate::term::linear::{Sign, compared};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use std::collections::BTreeMap;
 
-/// A constant plus multiples of numbered unknowns.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Sum {
-    pub multiples: BTreeMap<usize, BigRational>,
-    pub constant: BigRational,
-}
-
-impl Sum {
-    pub fn unknown(number: usize) -> Sum {
-        Sum { multiples: BTreeMap::from([(number, BigRational::one())]), constant: BigRational::zero() }
-    }
-
-    /// `self + factor * other`
-    pub fn plus(mut self, factor: &BigRational, other: &Sum) -> Sum {
-        other.multiples.iter().for_each(|(unknown, multiple)| {
-            *self.multiples.entry(*unknown).or_default() += factor * multiple
-        });
-        self.multiples.retain(|_, multiple| !multiple.is_zero());
-        self.constant += factor * &other.constant;
-        self
-    }
-
-    pub fn minus(self, other: &Sum) -> Sum {
-        self.plus(&-BigRational::one(), other)
-    }
-
-    /// The sum that a term spells. `unknown` numbers the parts that are not linear arithmetic.
-    pub fn of(term: &Term, unknown: &mut impl FnMut(&Term) -> usize) -> Sum {
-        if let Some(number) = Number::of_term(term) {
-            return Sum { constant: number.to_rational(), ..Sum::default() };
-        }
-        let Some(op) = term.as_op().filter(|op| op.is_arithmetic()) else {
-            return Sum::unknown(unknown(term));
-        };
-        let parts: Vec<Sum> = term.descend(|| term.args().iter().map(|arg| Sum::of(arg, unknown)).collect());
-        match (op, &parts[..]) {
-            (Op::Neg, [a]) => Sum::default().minus(a),
-            (Op::Add, [a, b]) => a.clone().plus(&BigRational::one(), b),
-            (Op::Sub, [a, b]) => a.clone().minus(b),
-            (Op::Mul, [a, b] | [b, a]) if a.multiples.is_empty() => Sum::default().plus(&a.constant, b),
-            (Op::Div, [a, b]) if b.multiples.is_empty() && !b.constant.is_zero() => {
-                Sum::default().plus(&b.constant.recip(), a)
-            }
-            _ => Sum::unknown(unknown(term)),
-        }
-    }
-}
-
-/// How a sum compares with zero.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Sign {
-    Zero,
-    AtMostZero,
-    BelowZero,
-}
+/// Branches on fractional integers in one search for a contradiction.
+const MOST_BRANCHES: usize = 24;
 
 #[derive(Clone)]
 pub(crate) struct Constraint {
@@ -75,15 +28,7 @@ pub(crate) struct Constraint {
 impl Constraint {
     /// That a comparison holds or fails; `None` where that is a disequality.
     pub fn comparing(op: Op, holds: bool, a: Sum, b: Sum, reasons: Reasons) -> Option<Constraint> {
-        let (sum, sign) = match (op, holds) {
-            (Op::Eq, true) | (Op::Ne, false) => (a.minus(&b), Sign::Zero),
-            (Op::Le, true) | (Op::Gt, false) => (a.minus(&b), Sign::AtMostZero),
-            (Op::Lt, true) | (Op::Ge, false) => (a.minus(&b), Sign::BelowZero),
-            (Op::Ge, true) | (Op::Lt, false) => (b.minus(&a), Sign::AtMostZero),
-            (Op::Gt, true) | (Op::Le, false) => (b.minus(&a), Sign::BelowZero),
-            _ => return None,
-        };
-        Some(Constraint { sum, sign, reasons })
+        compared(op, holds, a, b).map(|(sum, sign)| Constraint { sum, sign, reasons })
     }
 
     fn plus(mut self, factor: &BigRational, other: &Constraint) -> Constraint {
@@ -127,10 +72,7 @@ impl Constraint {
     }
 
     fn is_absurd(&self) -> bool {
-        let constant = &self.sum.constant;
-        self.sum.multiples.is_empty()
-            && (constant.is_positive()
-                || if constant.is_zero() { self.sign == Sign::BelowZero } else { self.sign == Sign::Zero })
+        self.sum.multiples.is_empty() && !self.sign.holds_of(&self.sum.constant)
     }
 }
 
@@ -169,48 +111,87 @@ pub(crate) fn contradiction(
             }
             continue;
         }
-        // Of the bounds on one sum, the tightest says it all.
-        live.sort_by(|a, b| {
-            (&a.sum.multiples, &b.sum.constant, b.sign).cmp(&(&b.sum.multiples, &a.sum.constant, a.sign))
-        });
-        live.dedup_by(|later, kept| later.sum.multiples == kept.sum.multiples);
-        let mut uses: BTreeMap<usize, [usize; 2]> = BTreeMap::new();
-        live.iter().flat_map(|constraint| &constraint.sum.multiples).for_each(|(unknown, multiple)| {
-            uses.entry(*unknown).or_default()[usize::from(multiple.is_positive())] += 1
-        });
-        let Some((&unknown, _)) = uses.iter().min_by_key(|(_, [below, above])| below * above) else {
-            return Ok(None);
-        };
-        let bounds: Vec<Constraint> =
-            live.extract_if(.., |constraint| constraint.sum.multiples.contains_key(&unknown)).collect();
-        let (upper, lower): (Vec<_>, Vec<_>) =
-            bounds.into_iter().partition(|constraint| constraint.sum.multiples[&unknown].is_positive());
-        for (upper, lower) in upper.iter().flat_map(|upper| lower.iter().map(move |lower| (upper, lower))) {
-            budget.spend(64)?;
-            live.push(
-                upper
-                    .clone()
-                    .plus(&-(&upper.sum.multiples[&unknown] / &lower.sum.multiples[&unknown]), lower)
-                    .tidied(integers),
-            );
-        }
+        return branch(&mut live, integers, &mut { MOST_BRANCHES }, budget);
     }
 }
 
-/// Why the constraints force `sum` to be zero, if they do.
-pub(crate) fn forces_zero(
-    constraints: &[Constraint],
-    sum: &Sum,
+fn branch(
+    constraints: &mut Vec<Constraint>,
     integers: &BTreeMap<usize, Reasons>,
+    branches_left: &mut usize,
     budget: &Budget,
 ) -> Result<Option<Reasons>> {
+    let bounds: Vec<_> = constraints.iter().map(|constraint| (&constraint.sum, constraint.sign)).collect();
+    let solution = match simplex::solve(&bounds, budget)? {
+        Feasibility::Solution(solution) => solution,
+        Feasibility::Farkas(multipliers) => {
+            return Ok(Some(
+                multipliers.keys().flat_map(|&used| &constraints[used].reasons).copied().collect(),
+            ));
+        }
+    };
+    let fractional =
+        solution.iter().find(|(unknown, value)| integers.contains_key(unknown) && !value.is_integer());
+    let Some((&unknown, value)) = fractional.filter(|_| *branches_left > 0) else { return Ok(None) };
+    *branches_left -= 1;
     let mut reasons = Reasons::new();
-    for sum in [sum.clone(), Sum::default().minus(sum)] {
-        let otherwise = Constraint { sum, sign: Sign::BelowZero, reasons: Reasons::new() };
-        let Some(found) = contradiction(&[constraints, &[otherwise]].concat(), integers, budget)? else {
-            return Ok(None);
-        };
+    for (op, bound) in [(Op::Le, value.floor()), (Op::Ge, value.ceil())] {
+        let why_whole = integers[&unknown].clone();
+        constraints.extend(Constraint::comparing(
+            op,
+            true,
+            Sum::unknown(unknown),
+            Sum::from(bound),
+            why_whole,
+        ));
+        let found = branch(constraints, integers, branches_left, budget)?;
+        constraints.pop();
+        let Some(found) = found else { return Ok(None) };
         reasons.extend(found);
     }
     Ok(Some(reasons))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fastrand::Rng;
+
+    /// Two integers from -4 to 4, under random constraints.
+    #[test]
+    fn a_contradiction_among_integers_has_no_solution_and_few_are_missed() {
+        let budget = Budget::new(Default::default());
+        let integers = BTreeMap::from([(0, Reasons::new()), (1, Reasons::new())]);
+        let number = |value: i64| BigRational::from_integer(value.into());
+        let (mut found, mut missed) = (0, 0);
+        for seed in 0..300 {
+            let mut random = Rng::with_seed(seed);
+            let mut rows: Vec<(i64, i64, Op, i64)> =
+                [[1, 0], [-1, 0], [0, 1], [0, -1]].map(|[a, b]| (a, b, Op::Le, 4)).into();
+            rows.extend((0..3).map(|_| {
+                let op = [Op::Le, Op::Lt, Op::Ge, Op::Gt, Op::Eq][random.usize(..5)];
+                (random.i64(-4..5), random.i64(-4..5), op, random.i64(-6..7))
+            }));
+            let constraint = |(index, &(a, b, op, bound)): (usize, &(i64, i64, Op, i64))| {
+                let sum =
+                    Sum::default().plus(&number(a), &Sum::unknown(0)).plus(&number(b), &Sum::unknown(1));
+                Constraint::comparing(op, true, sum, Sum::from(number(bound)), Reasons::from([index]))
+            };
+            let constraints: Vec<_> = rows.iter().enumerate().filter_map(constraint).collect();
+            let has_solution = |used: &Reasons| {
+                let holds = |x: i64, y: i64, (a, b, op, bound): (i64, i64, Op, i64)| {
+                    op.holds((a * x + b * y).cmp(&bound)).unwrap()
+                };
+                (-9..10).any(|x| (-9..10).any(|y| used.iter().all(|&index| holds(x, y, rows[index]))))
+            };
+            match contradiction(&constraints, &integers, &budget).unwrap() {
+                Some(reasons) => {
+                    assert!(!has_solution(&reasons), "seed {seed}");
+                    found += 1;
+                }
+                None => missed += usize::from(!has_solution(&(0..rows.len()).collect())),
+            }
+        }
+        assert!(found > 50 && missed * 10 < found, "{found} found, {missed} missed");
+    }
 }

@@ -1,9 +1,11 @@
-//! Decision procedures for ground problems, shared by the strategies and the verifier of tacticals.
+//! Decision procedures and provers. None is trusted: what they find goes to the kernel.
 
+pub(crate) mod arithmetic;
 pub(crate) mod congruence;
 pub(crate) mod linear;
 pub(crate) mod sat;
 pub(crate) mod saturation;
+pub(crate) mod simplex;
 
 /// The facts, by the numbers that the caller gave them, from which something follows.
 pub(crate) type Reasons = std::collections::BTreeSet<usize>;

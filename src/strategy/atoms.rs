@@ -6,8 +6,9 @@ use super::inference::{Inference, Logic, Message, Use};
 use super::procedures::{Procedure, Progress};
 use super::public::{AtomicStrategy, Factory, Inferences, Input};
 use super::scheme::Scheme;
+use crate::kernel::first_order::frozen;
 use crate::solvers::saturation::clause::{Bank, Literal, renaming, subsumes};
-use crate::solvers::saturation::{Finding, attempt, frozen};
+use crate::solvers::saturation::{Finding, attempt};
 use crate::source::{Budget, Result};
 use crate::term::index::Index;
 use crate::term::unify::mgu;
@@ -229,7 +230,17 @@ impl<'a> Library<'a> {
             .iter()
             .map(|axiom| joined(axiom, Op::Or))
             .chain([Term::op(Op::Not, [joined(&goal, Op::And)])]);
-        match attempt(&assumptions.map(|formula| frozen(&formula)).collect::<Vec<_>>(), steps, self.budget)? {
+        let assumptions: Vec<Term> = assumptions.map(|formula| frozen(&formula)).collect();
+        let finding = match attempt(&assumptions, steps, self.budget) {
+            // The prover takes abstractions apart like any term, which the checker does not allow.
+            Err(error)
+                if !error.is_cutoff() && assumptions.iter().any(|all| all.contains(Contains::BINDER)) =>
+            {
+                return Ok(true);
+            }
+            finding => finding?,
+        };
+        match finding {
             Finding::Refuted(refutation) => {
                 memory.asked.retain(|asked| asked.message.number != goal.message.number);
                 emit(
@@ -296,10 +307,10 @@ impl<'a> Library<'a> {
                     );
                 }
             }
-            Atom::Decide(procedure) => match procedure.run(&formula, self.budget)? {
-                Progress::Proved => emit(out, vec![input], [], Evidence::Nothing),
-                Progress::Simplified(simpler) => {
-                    emit(out, vec![input], [("Simplified", simpler)], Evidence::Nothing)
+            Atom::Decide(procedure) => match procedure.run(&formula.unlabelled(), self.budget)? {
+                Progress::Proved(lemmas) => emit(out, vec![input], [], Evidence::Valid(lemmas)),
+                Progress::Simplified(simpler, lemmas) => {
+                    emit(out, vec![input], [("Simplified", simpler)], Evidence::Valid(lemmas))
                 }
                 Progress::Rejected => emit(out, vec![input], [("Rejected", formula)], Evidence::Nothing),
             },

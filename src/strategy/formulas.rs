@@ -5,7 +5,7 @@
 
 use super::inference::{Inference, Logic};
 use super::scheme::{Direction, Polarity, Scheme};
-use crate::kernel::first_order::{self as checker, Reason, Refutation};
+use crate::kernel::first_order::{self as checker, Reason, Refutation, Validity};
 use crate::solvers::saturation::clause::{Bank, renaming};
 use crate::source::stack::Children;
 use crate::source::wording::join;
@@ -25,6 +25,7 @@ pub(crate) enum Evidence {
     /// The Skolem function with this number, and its arguments.
     Witness(usize, Vec<Term>),
     Lemma(Refutation),
+    Valid(Vec<Validity>),
     Resolvent(Children<(Rc<Evidence>, Subst)>),
 }
 
@@ -74,13 +75,14 @@ pub(crate) struct Skolems {
 impl Skolems {
     /// A witness for a quantified formula.
     pub fn witness(&mut self, formula: &Term) -> (Term, Evidence) {
-        let (variables, next) = (formula.variables(), self.definitions.len());
+        let variables = formula.variables();
+        let next = self.definitions.len();
         let canonical = renaming(&variables, Bank::Canonical).apply(formula);
         let number = *self.numbers.entry(canonical.clone()).or_insert(next);
-        self.definitions.extend((number == next).then(|| (Sym::new(&format!("sk{}!", next + 1)), canonical)));
+        self.definitions.extend((number == next).then(|| (Sym::new(&format!("sk{}_", next + 1)), canonical)));
         let arguments: Vec<Term> = variables.into_iter().map(Term::var).collect();
         (
-            Term::with(Head::Name(self.definitions[number].0), arguments.clone()),
+            Term::with(Head::Fresh(self.definitions[number].0), arguments.clone()),
             Evidence::Witness(number, arguments),
         )
     }
@@ -89,14 +91,26 @@ impl Skolems {
 impl Inference<Formulas> {
     /// Has the checker refute `assumptions`, which must be closed, by what this inference rests on.
     pub fn refute(&self, assumptions: &[Term], skolems: &Skolems, budget: &Budget) -> Result<Refutation> {
+        self.refute_under(&Subst::default(), assumptions, skolems, budget)
+    }
+
+    /// The same, for the instance of this inference under `outermost`.
+    pub fn refute_under(
+        &self,
+        outermost: &Subst,
+        assumptions: &[Term],
+        skolems: &Skolems,
+        budget: &Budget,
+    ) -> Result<Refutation> {
         let mut reasons: Vec<Reason> = skolems
             .definitions
             .iter()
             .map(|(name, formula)| Reason::Skolem(*name, formula.clone()))
             .collect();
-        let (mut premises, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut premises = Vec::new();
+        let mut seen = FxHashSet::default();
         // The substitutions of the resolvents above a step, innermost first.
-        let mut pending = vec![(&*self.validation, imbl::Vector::<&Subst>::new())];
+        let mut pending = vec![(&*self.validation, imbl::vector![outermost])];
         while let Some((evidence, above)) = pending.pop() {
             budget.spend(8 + above.len())?;
             let instance = |term: &Term| above.iter().fold(term.clone(), |term, subst| subst.apply(&term));
@@ -119,6 +133,16 @@ impl Inference<Formulas> {
                 Evidence::Lemma(lemma) => {
                     premises.push((reasons.len(), Subst::default()));
                     reasons.push(Reason::Lemma(lemma.clone()));
+                }
+                Evidence::Valid(validities) => {
+                    for validity in validities {
+                        let variables = validity.formula().variables().into_iter();
+                        premises.push((
+                            reasons.len(),
+                            variables.map(|name| (name, instance(&Term::var(name)))).collect(),
+                        ));
+                        reasons.push(Reason::Valid(validity.clone()));
+                    }
                 }
                 Evidence::Resolvent(parts) => pending.extend(
                     parts.iter().map(|(part, subst)| (&**part, imbl::vector![subst] + above.clone())),

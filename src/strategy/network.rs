@@ -77,6 +77,12 @@ impl<A, F> Network<A, F> {
         })
     }
 
+    /// Whether `test` holds of one of the atomic strategies within.
+    pub fn has_atom(&self, test: &impl Fn(&A) -> bool) -> bool {
+        matches!(&self.operation, Operation::Atom(_, atom) if test(atom))
+            || deep(|| self.parts.iter().any(|part| part.has_atom(test)))
+    }
+
     /// An operation that leaves the interface as it is.
     pub fn wrapped(self: Arc<Self>, operation: Operation<A, F>) -> Built<A, F> {
         let inputs: Vec<Sym> = match &operation {

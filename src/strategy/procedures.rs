@@ -1,15 +1,17 @@
 //! Two decision procedures in the form that example 6 of the paper combines.
 //!
-//! A goal is `L1 && … && Ln => L`, or a negated conjunction, of literals over linear arithmetic and
-//! uninterpreted functions. Each procedure treats the other's terms as unknowns. If it cannot prove the
-//! goal, it adds as hypotheses the equalities that it can see and that the goal does not state yet.
+//! `Arithmetic` takes any quantifier-free goal. `Congruence` takes `L1 && … && Ln => L`, or a negated
+//! conjunction of literals. Each treats the other's terms as unknowns. If it cannot prove the goal, it adds as
+//! hypotheses the equalities that hold wherever the goal fails and that the goal does not state yet.
 
+use crate::kernel::first_order::Validity;
 use crate::solvers::Reasons;
+use crate::solvers::arithmetic::{self, Decision};
 use crate::solvers::congruence::Closure;
-use crate::solvers::linear::{Constraint, Sum, contradiction, forces_zero};
 use crate::source::{Budget, Result};
 use crate::term::number::Number;
-use crate::term::{Op, Term};
+use crate::term::{Head, Op, Sym, Term};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Procedure {
@@ -17,15 +19,17 @@ pub(crate) enum Procedure {
     Arithmetic,
 }
 
+/// The lemmas are what the checker needs besides congruence.
 pub(super) enum Progress {
-    Proved,
-    Simplified(Term),
+    Proved(Vec<Validity>),
+    Simplified(Term, Vec<Validity>),
     Rejected,
 }
 
 /// The literals that hold if the goal fails, as far as they form a conjunction.
 fn literals(goal: &Term) -> Vec<(bool, Term)> {
-    let (mut found, mut pending) = (Vec::new(), vec![(false, goal.clone())]);
+    let mut found = Vec::new();
+    let mut pending = vec![(false, goal.clone())];
     while let Some((holds, formula)) = pending.pop() {
         let args = formula.args();
         match (formula.as_op(), holds) {
@@ -60,57 +64,85 @@ impl Procedure {
     pub(super) fn run(self, goal: &Term, budget: &Budget) -> Result<Progress> {
         let literals = literals(goal);
         budget.spend(goal.size() * literals.len())?;
-        let equations = |wanted: bool| {
-            literals
-                .iter()
-                .filter(move |(holds, atom)| *holds == wanted && atom.as_op() == Some(Op::Eq))
-                .map(|literal| literal.1.args())
-        };
-        let (mut closure, mut unknowns) = (Closure::default(), Closure::default());
-        let mut sum = |term: &Term| Sum::of(term, &mut |part| unknowns.add(part));
-        let mut constraints = Vec::new();
-        for (holds, atom) in &literals {
-            match (self, atom.as_op(), atom.args()) {
-                (Procedure::Arithmetic, Some(op), [a, b]) if op.is_comparison() => {
-                    constraints.extend(Constraint::comparing(op, *holds, sum(a), sum(b), Reasons::new()))
+        match self {
+            Procedure::Congruence => congruence(goal, &literals, budget),
+            Procedure::Arithmetic => match arithmetic::decide(goal, budget)? {
+                Decision::Valid(validity) => Ok(Progress::Proved(vec![validity])),
+                Decision::Falsified(mut counterexample) => {
+                    let mut lemmas = Vec::new();
+                    let simpler = with_equalities(goal, &literals, budget, |a, b| {
+                        if counterexample.value(a) != counterexample.value(b) {
+                            return Ok(false);
+                        }
+                        let lemma =
+                            Term::op(Op::Or, [Term::op(Op::Eq, [a.clone(), b.clone()]), goal.clone()]);
+                        let Decision::Valid(validity) = arithmetic::decide(&lemma, budget)? else {
+                            return Ok(false);
+                        };
+                        lemmas.push(validity);
+                        Ok(true)
+                    })?;
+                    Ok(simpler.map_or(Progress::Rejected, |simpler| Progress::Simplified(simpler, lemmas)))
                 }
-                (Procedure::Congruence, Some(Op::Eq), [a, b]) if *holds => {
-                    closure.merge(a, b, Reasons::new())
-                }
-                (Procedure::Congruence, ..) => closure.merge(atom, &Term::truth(*holds), Reasons::new()),
-                _ => {}
-            }
+            },
         }
-        let is_absurd = contradiction(&constraints, &Default::default(), budget)?.is_some()
-            || closure.are_equal(&Term::truth(true), &Term::truth(false));
-        let mut are_equal = |a: &Term, b: &Term| match self {
-            Procedure::Congruence => budget.spend(1).map(|()| closure.are_equal(a, b)),
-            Procedure::Arithmetic => {
-                Ok(forces_zero(&constraints, &sum(a).minus(&sum(b)), &Default::default(), budget)?.is_some())
-            }
-        };
-        if is_absurd
-            || equations(false)
-                .try_fold(false, |any, sides| are_equal(&sides[0], &sides[1]).map(|equal| any || equal))?
-        {
-            return Ok(Progress::Proved);
-        }
-        // What the stated equations give by transitivity alone is no news to anybody.
-        let (shared, mut stated, mut simpler) = (shared_terms(&literals), Closure::default(), goal.clone());
-        let opaque = |term: &Term| Term::call(&term.to_string(), []);
-        equations(true)
-            .for_each(|sides| stated.merge(&opaque(&sides[0]), &opaque(&sides[1]), Reasons::new()));
-        for (a, b) in
-            shared.iter().enumerate().flat_map(|(index, b)| shared[..index].iter().map(move |a| (a, b)))
-        {
-            if Number::of_term(a).and(Number::of_term(b)).is_none()
-                && !stated.are_equal(&opaque(a), &opaque(b))
-                && are_equal(a, b)?
-            {
-                stated.merge(&opaque(a), &opaque(b), Reasons::new());
-                simpler = Term::op(Op::Implies, [Term::op(Op::Eq, [a.clone(), b.clone()]), simpler]);
-            }
-        }
-        Ok(if simpler == *goal { Progress::Rejected } else { Progress::Simplified(simpler) })
     }
+}
+
+fn equations(literals: &[(bool, Term)], wanted: bool) -> impl Iterator<Item = &[Term]> {
+    let equations =
+        literals.iter().filter(move |(holds, atom)| *holds == wanted && atom.as_op() == Some(Op::Eq));
+    equations.map(|literal| literal.1.args())
+}
+
+fn congruence(goal: &Term, literals: &[(bool, Term)], budget: &Budget) -> Result<Progress> {
+    let mut closure = Closure::default();
+    equations(literals, true).for_each(|sides| closure.merge(&sides[0], &sides[1], Reasons::new()));
+    // Atoms that are true need not be equal, so it is their truth that is merged.
+    let marked = |name: &str, args: Option<&Term>| Term::with(Head::Fresh(Sym::new(name)), args.cloned());
+    let [no, yes] = ["no", "yes"].map(|name| marked(name, None));
+    for (holds, atom) in literals {
+        closure.merge(&marked("truth", Some(atom)), if *holds { &yes } else { &no }, Reasons::new());
+    }
+    if closure.are_equal(&yes, &no)
+        || literals.iter().any(|(holds, atom)| atom.as_truth() == Some(!holds))
+        || equations(literals, false).any(|sides| closure.are_equal(&sides[0], &sides[1]))
+    {
+        return Ok(Progress::Proved(Vec::new()));
+    }
+    let simpler = with_equalities(goal, literals, budget, |a, b| Ok(closure.are_equal(a, b)))?;
+    Ok(simpler.map_or(Progress::Rejected, |simpler| Progress::Simplified(simpler, Vec::new())))
+}
+
+/// The goal under the equalities of shared terms that are news, if there are any. What the stated equations
+/// give by transitivity alone is no news to anybody.
+fn with_equalities(
+    goal: &Term,
+    literals: &[(bool, Term)],
+    budget: &Budget,
+    mut are_equal: impl FnMut(&Term, &Term) -> Result<bool>,
+) -> Result<Option<Term>> {
+    let mut numbers = FxHashMap::default();
+    let mut opaque = |term: &Term| {
+        let next = numbers.len() as i64;
+        Term::from(*numbers.entry(term.clone()).or_insert(next))
+    };
+    let mut stated = Closure::default();
+    for sides in equations(literals, true) {
+        stated.merge(&opaque(&sides[0]), &opaque(&sides[1]), Reasons::new());
+    }
+    let shared = shared_terms(literals);
+    let mut simpler = goal.clone();
+    for (a, b) in shared.iter().enumerate().flat_map(|(index, b)| shared[..index].iter().map(move |a| (a, b)))
+    {
+        budget.spend(1)?;
+        if Number::of_term(a).and(Number::of_term(b)).is_none()
+            && !stated.are_equal(&opaque(a), &opaque(b))
+            && are_equal(a, b)?
+        {
+            stated.merge(&opaque(a), &opaque(b), Reasons::new());
+            simpler = Term::op(Op::Implies, [Term::op(Op::Eq, [a.clone(), b.clone()]), simpler]);
+        }
+    }
+    Ok((simpler != *goal).then_some(simpler))
 }

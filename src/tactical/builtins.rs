@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use super::{Event, Function, Seq, Sort, Tactic, TacticKind, Type, Value};
+use crate::kernel::rules::condition_holds;
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
 use crate::term::number::Number;
@@ -200,7 +201,7 @@ fn trivial_unifier(call: &mut Call<'_, '_>) -> Result<Value> {
 fn rename(call: &mut Call<'_, '_>) -> Result<Value> {
     let (rule, other) = (call.term(0)?, call.term(1)?);
     call.budget().spend(rule.size() + other.size())?;
-    let renaming = Subst::renaming_apart(&rule.variables(), &other);
+    let renaming = Subst::renaming_apart(&rule, &other);
     Ok(call.args[0].map_formulas(&mut |term| renaming.apply(term)))
 }
 
@@ -211,9 +212,13 @@ fn holds(call: &mut Call<'_, '_>) -> Result<Value> {
         let mut reduced = |side: &Term| {
             Ok::<_, Error>(call.machine.host.apply(tactic, side)?.unwrap_or_else(|| vec![side.clone()]))
         };
-        if (reduced(&condition.args()[0])? == reduced(&condition.args()[1])?)
-            != (condition.as_op() == Some(Op::Eq))
-        {
+        let sides = [reduced(&condition.args()[0])?, reduced(&condition.args()[1])?];
+        let equal = condition.as_op() == Some(Op::Eq);
+        let is_met = match (&sides[0][..], &sides[1][..]) {
+            ([a], [b]) => condition_holds(equal, [a, b], call.budget())?.is_some(),
+            (a, b) => equal && a == b,
+        };
+        if !is_met {
             return Ok(Value::Truth(false));
         }
     }

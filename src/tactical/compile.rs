@@ -302,6 +302,7 @@ impl<'a> Compiler<'a> {
                 }
                 Kind::Marked(variable) => self.marked_variable(self.canonical(*variable), span)?,
                 Kind::Number(number) => constant(Value::Number(number.clone()), span),
+                Kind::Constant(name) => constant(Term::constant(*name).into(), span),
                 Kind::Text(text) => constant(Term::word(text).into(), span),
                 Kind::Math => constant(self.scope.math(span)?.into(), span),
                 Kind::Quotation => constant(quote(expr, &|name| self.scope.is_variable(name))?.into(), span),

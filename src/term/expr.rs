@@ -2,7 +2,7 @@
 //! code in a tactical or a Σ-program.
 
 use super::number::Number;
-use super::syntax::{Pair, Rule, parse, parts, split, unquote};
+use super::syntax::{Pair, Rule, parse, parts, split, unescape_name, unquote};
 use super::{Op, Sym};
 use crate::source::stack::{Children, with_room};
 use crate::source::syntax::{DEEPEST_NESTING, too_deep};
@@ -50,6 +50,8 @@ pub(crate) enum Kind {
     Name(Variable),
     /// `x?`
     Marked(Variable),
+    /// `'any text'`: a name that need not be an identifier, and is never a variable.
+    Constant(Sym),
     Number(Number),
     Text(String),
     /// `$ … $`; the span holds the symbols.
@@ -246,6 +248,11 @@ fn operand(pair: Pair<'_>, text: &Span) -> Result<Expr> {
     let (kind, args) = match pair.as_rule() {
         Rule::number => {
             (Kind::Number(Number::parse(pair.as_str()).map_err(|error| error.at(&span))?), vec![])
+        }
+        Rule::quoted_name => {
+            let name =
+                unescape_name(pair.as_str()).ok_or_else(|| span.error("this is no Unicode character"))?;
+            (Kind::Constant(Sym::new(&name)), vec![])
         }
         Rule::text => (Kind::Text(unquote(pair.as_str())), vec![]),
         Rule::math => return Ok(Expr::new(Kind::Math, [], span.slice(1..pair.as_str().len() - 1))),

@@ -4,8 +4,10 @@
 //! Bound variables are de Bruijn indices: substitution cannot capture, and equality ignores their
 //! names, which are kept only for printing. Each node caches its hash and size.
 
+pub(crate) mod apply;
 pub(crate) mod expr;
 pub(crate) mod index;
+pub(crate) mod linear;
 pub(crate) mod number;
 pub(crate) mod op;
 pub(crate) mod position;
@@ -65,6 +67,9 @@ pub(crate) enum Head {
     /// A constant, or a function applied to the arguments.
     Name(Sym),
     Var(Sym),
+    /// A Skolem function or a defined predicate that a proof has introduced. Unlike a name it is no value,
+    /// so no variable can stand for it.
+    Fresh(Sym),
     /// An unknown that a proof or a search has yet to fill in: its number and its type.
     Work(u32, Sym),
     Bound(u32, Spelling<Sym>),
@@ -92,6 +97,11 @@ impl Contains {
     pub const WORK: Contains = Contains(2);
     pub const LABEL: Contains = Contains(4);
     pub const BINDER: Contains = Contains(8);
+    /// [`Head::Apply`]
+    pub const APPLY: Contains = Contains(16);
+    /// An operator that computes something: any but `true`, `false` and `cons`.
+    pub const OPERATOR: Contains = Contains(32);
+    pub const FRESH: Contains = Contains(64);
 }
 
 struct Node {
@@ -134,21 +144,19 @@ pub struct Term(Arc<Node>);
 impl Term {
     /// The constant or function `name`, applied to `arguments`.
     pub fn call(name: &str, arguments: impl IntoIterator<Item = Term>) -> Term {
-        let args: Args = arguments.into_iter().collect();
-        let head = match (name, args.len()) {
-            ("true", 0) => Head::Op(Op::True),
-            ("false", 0) => Head::Op(Op::False),
-            ("nil", 0) => Head::Nil(Spelling(Nil::Word)),
-            ("cons", 2) => Head::Op(Op::Cons),
+        let head = match name {
+            "true" => Head::Op(Op::True),
+            "false" => Head::Op(Op::False),
+            "nil" => Head::Nil(Spelling(Nil::Word)),
             _ => Head::Name(Sym::new(name)),
         };
-        Term::new(head, args)
+        Term::leaf(head).applied(arguments.into_iter().collect())
     }
 
     /// The name or operator at the top, such as `f` for `f(x)` and `&&` for `a && b`.
     pub fn name(&self) -> Option<&str> {
         match self.head() {
-            Head::Name(name) | Head::Var(name) => Some(name.as_str()),
+            Head::Name(name) | Head::Var(name) | Head::Fresh(name) => Some(name.as_str()),
             Head::Op(op) => Some(op.text()),
             Head::Nil(_) => Some("nil"),
             _ => None,
@@ -174,6 +182,10 @@ impl Term {
             Head::Var(_) => contains |= Contains::VAR.0,
             Head::Work(..) => contains |= Contains::WORK.0,
             Head::Label(_) => contains |= Contains::LABEL.0,
+            Head::Apply => contains |= Contains::APPLY.0,
+            Head::Fresh(_) => contains |= Contains::FRESH.0,
+            Head::Op(Op::True | Op::False | Op::Cons) => {}
+            Head::Op(_) => contains |= Contains::OPERATOR.0,
             Head::Bound(index, _) => loose = index + 1,
             Head::Lambda(count, _) => {
                 contains |= Contains::BINDER.0;
@@ -228,6 +240,11 @@ impl Term {
             Some(false) => condition,
             None => Term::op(Op::And, [condition, self]),
         }
+    }
+
+    /// This formula, or its negation.
+    pub(crate) fn signed(&self, positive: bool) -> Term {
+        if positive { self.clone() } else { Term::op(Op::Not, [self.clone()]) }
     }
 
     pub(crate) fn head(&self) -> &Head {
@@ -317,21 +334,21 @@ impl Term {
         self.rebuilt(args)
     }
 
-    /// The same head over `args`. A name that lands in function position becomes the head.
+    /// The same head over `args`, in the one form that the result has: see [`apply`].
     pub(crate) fn rebuilt(&self, mut args: Args) -> Term {
-        if let (Head::Apply, Some(Head::Name(name))) = (self.head(), args.first().map(Term::head))
-            && args[0].args().is_empty()
-        {
-            let name = name.as_str();
-            return Term::call(name, args.drain(1..));
+        match self.head() {
+            Head::Apply => args.remove(0).applied(args),
+            Head::Op(op @ (Op::Forall | Op::Exists)) if args[0].binds() != 1 => {
+                Term::op(*op, [args[0].expanded()])
+            }
+            head => Term::new(head.clone(), args),
         }
-        Term::new(self.head().clone(), args)
     }
 
     pub(crate) fn with_arg(&self, index: usize, arg: Term) -> Term {
         let mut args = self.0.args.clone();
         args[index] = arg;
-        Term::new(self.head().clone(), args)
+        self.rebuilt(args)
     }
 
     /// All subterms, top-down and left to right.
@@ -371,6 +388,15 @@ impl Term {
             Head::Label(_) => self.descend(|| self.args()[0].unlabelled()),
             _ => self.map_args(Term::unlabelled),
         }
+    }
+
+    /// What is under the labels at the top.
+    pub(crate) fn bare(&self) -> &Term {
+        let mut term = self;
+        while let (Head::Label(_), [inner]) = (term.head(), term.args()) {
+            term = inner;
+        }
+        term
     }
 
     /// The operands of a nest of `op`, left to right.

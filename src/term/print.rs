@@ -1,6 +1,7 @@
 //! Prints a term so that parsing the text gives the term back.
 
 use super::op::Precedence;
+use super::syntax::{escape_name, is_identifier};
 use super::{Head, Nil, Op, Spelling, Sym, Term};
 use crate::source::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,7 +9,8 @@ use std::fmt::{self, Formatter};
 
 impl fmt::Display for Term {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        Printer { out, root: self, free: None, bound: Vec::new(), in_scope: FxHashMap::default() }
+        let variables = self.variables().into_iter().collect();
+        Printer { out, root: self, variables, free: None, bound: Vec::new(), in_scope: FxHashMap::default() }
             .term(self, Precedence::Binder)
     }
 }
@@ -19,9 +21,21 @@ impl fmt::Debug for Term {
     }
 }
 
+impl Term {
+    /// A leaf as a symbol of some other notation, such as Metamath's: never quoted.
+    pub(crate) fn as_symbol(&self) -> impl fmt::Display {
+        fmt::from_fn(move |out| match self.as_atom() {
+            Some(name) => out.write_str(name.as_str()),
+            None => write!(out, "{self}"),
+        })
+    }
+}
+
 struct Printer<'a, 'b> {
     out: &'a mut Formatter<'b>,
     root: &'a Term,
+    /// A constant that is spelt like one of these is quoted.
+    variables: FxHashSet<Sym>,
     /// Every free name of the whole term, gathered at the first binder.
     free: Option<FxHashSet<Sym>>,
     bound: Vec<Sym>,
@@ -35,7 +49,6 @@ fn is_integer(term: &Term) -> bool {
 
 fn precedence(term: &Term) -> Precedence {
     match term.head() {
-        Head::Op(Op::Forall | Op::Exists) if term.args()[0].binds() != 1 => Precedence::Atom,
         Head::Op(op) => op.precedence(),
         Head::Lambda(..) => Precedence::Binder,
         Head::Int(..0) => Precedence::Prefix,
@@ -53,10 +66,9 @@ impl Printer<'_, '_> {
         }
         let args = term.args();
         deep(|| match term.head() {
-            Head::Name(name) if args.is_empty() => self.out.write_str(name.as_str()),
-            Head::Name(name) => {
-                self.out.write_str(name.as_str())?;
-                self.list("(", args, ")")
+            Head::Name(name) | Head::Fresh(name) => {
+                self.constant(*name)?;
+                if args.is_empty() { Ok(()) } else { self.list("(", args, ")") }
             }
             Head::Var(name) => self.out.write_str(name.as_str()),
             Head::Work(number, _) => write!(self.out, "?{number}"),
@@ -75,7 +87,9 @@ impl Printer<'_, '_> {
             }
             Head::Lambda(..) => self.abstraction(term, "."),
             Head::Label(label) => {
-                write!(self.out, "lab({label}, ")?;
+                self.out.write_str("lab(")?;
+                self.constant(*label)?;
+                self.out.write_str(", ")?;
                 self.term(&args[0], Precedence::Binder)?;
                 self.out.write_str(")")
             }
@@ -86,12 +100,32 @@ impl Printer<'_, '_> {
                 self.out.write_str("\"")?;
                 for (index, part) in args.iter().enumerate() {
                     self.out.write_str(if spaced && index > 0 { " " } else { "" })?;
-                    self.term(part, Precedence::Atom)?;
+                    match part.as_atom().map(Sym::as_str) {
+                        Some("\"") => self.out.write_str("\\\"")?,
+                        // Only before these would a backslash be read as an escape.
+                        Some("\\")
+                            if args
+                                .get(index + 1)
+                                .is_none_or(|next| matches!(next.name(), Some("\"" | "\\"))) =>
+                        {
+                            self.out.write_str("\\\\")?
+                        }
+                        Some(symbol) => self.out.write_str(symbol)?,
+                        None => self.term(part, Precedence::Atom)?,
+                    }
                 }
                 self.out.write_str("\"")
             }
             Head::Op(op) => self.operator(*op, term),
         })
+    }
+
+    fn constant(&mut self, name: Sym) -> fmt::Result {
+        if is_identifier(name.as_str()) && !self.variables.contains(&name) {
+            self.out.write_str(name.as_str())
+        } else {
+            self.out.write_str(&escape_name(name.as_str()))
+        }
     }
 
     fn operator(&mut self, op: Op, term: &Term) -> fmt::Result {
@@ -178,7 +212,7 @@ impl Printer<'_, '_> {
     /// `name`, or a numbered form of it if binding it in `lambda` would capture something.
     fn unused(&mut self, name: Sym, lambda: &Term) -> Sym {
         let free_name = |term: &Term| match term.head() {
-            Head::Name(name) | Head::Var(name) => Some(*name),
+            Head::Name(name) | Head::Var(name) | Head::Fresh(name) => Some(*name),
             _ => None,
         };
         let root = self.root;
@@ -187,6 +221,11 @@ impl Printer<'_, '_> {
         let in_scope = |name: Sym| self.in_scope.get(&name).is_some_and(|&uses| uses > 0);
         let hides_bound = in_scope(name) && (!lambda.is_closed() || lambda.binds() > 1);
         let hides_free = free.contains(&name) && lambda.subterms().any(|term| free_name(term) == Some(name));
-        if hides_bound || hides_free { name.fresh(|new| free.contains(&new) || in_scope(new)) } else { name }
+        let is_reserved = matches!(name.as_str(), "true" | "false" | "nil" | "cons" | "lab");
+        if hides_bound || hides_free || is_reserved {
+            name.fresh(|new| free.contains(&new) || in_scope(new))
+        } else {
+            name
+        }
     }
 }

@@ -28,6 +28,7 @@ impl Quoter<'_> {
                         .span
                         .error("`?` and `^` belong to programs; a formula that is data has neither"));
                 }
+                Kind::Constant(name) => Term::constant(*name),
                 Kind::Number(number) => number.to_term(),
                 Kind::Text(text) => Term::word(text),
                 Kind::Math | Kind::Label | Kind::Keyed(_) => {
@@ -61,18 +62,14 @@ impl Quoter<'_> {
         if let Some((function, [label, formula])) = expr.as_call()
             && function.as_str() == "lab"
         {
-            let label = label.as_name().ok_or_else(|| label.span.error("a label must be a name"))?;
+            let label = match label.kind {
+                Kind::Constant(name) => name,
+                _ => label.as_name().ok_or_else(|| label.span.error("a label must be a name"))?,
+            };
             return Ok(Term::with(Head::Label(label), [self.term(formula)?]));
         }
         let mut args = self.all(&expr.args)?;
-        Ok(match args[0].head() {
-            _ if args.len() == 1 => args.remove(0),
-            Head::Name(name) if args[0].args().is_empty() => {
-                let name = name.as_str();
-                Term::call(name, args.drain(1..))
-            }
-            _ => Term::new(Head::Apply, args),
-        })
+        Ok(args.remove(0).applied(args))
     }
 
     fn binding(&mut self, names: &[Sym], body: impl FnOnce(&mut Self) -> Result<Term>) -> Result<Term> {
@@ -103,8 +100,8 @@ impl Quoter<'_> {
             let guard = Term::op(relation, [element, bound.pushed_under(names.len() as u32)]);
             Ok(Term::op(if op == Op::Forall { Op::Implies } else { Op::And }, [guard, body]))
         })?;
-        Ok(names.iter().rfold(lambda.args()[0].clone(), |body, &name| {
-            Term::op(op, [Term::with(Head::Lambda(1, Spelling(Arc::new(vec![name]))), [body])])
-        }))
+        Ok(names
+            .iter()
+            .rfold(lambda.args()[0].clone(), |body, &name| Term::op(op, [Term::abstraction(name, body)])))
     }
 }

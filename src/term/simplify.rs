@@ -1,11 +1,11 @@
-//! `simp`: evaluates arithmetic, connectives and `t = t`. The result always means the same as the
-//! input, and the checker for case splits trusts that.
+//! `simp`: takes β-steps, and evaluates arithmetic, connectives and `t = t`. The checker for case splits
+//! trusts that the result means the same as the input.
 //!
 //! Formulas are untyped and anything but `false` is true. So `true && a` may become `a` only where
-//! nothing but its truth matters, and `x + 0` stays, since `x` need not be a number.
+//! nothing but its truth matters.
 
 use super::number::Number;
-use super::{Head, Op, Term};
+use super::{Args, Contains, Head, Op, Term};
 use crate::source::{Budget, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,27 +14,45 @@ enum Matters {
     Value,
 }
 
+/// A formula with the same truth.
 pub(crate) fn simplify(formula: &Term, budget: &Budget) -> Result<Term> {
-    simplified(formula, Matters::Truth, budget)
+    simplify_assuming(formula, &mut Vec::new(), budget)
+}
+
+/// The same, adding to `functions` the abstractions that were taken to be functions.
+pub(crate) fn simplify_assuming(formula: &Term, functions: &mut Vec<Term>, budget: &Budget) -> Result<Term> {
+    simplified(formula.beta_normal(functions, budget)?.as_ref().unwrap_or(formula), Matters::Truth, budget)
+}
+
+/// A term with the same value. It takes no β-steps.
+pub(crate) fn evaluate(term: &Term, budget: &Budget) -> Result<Term> {
+    simplified(term, Matters::Value, budget)
 }
 
 fn simplified(term: &Term, matters: Matters, budget: &Budget) -> Result<Term> {
     budget.spend(2)?;
-    let inner = match term.head() {
-        Head::Op(Op::Forall | Op::Exists) => Matters::Truth,
-        Head::Op(op) if op.is_connective() => Matters::Truth,
-        Head::Lambda(..) | Head::Label(_) => matters,
-        _ => Matters::Value,
+    if matters == Matters::Value && !term.contains(Contains::OPERATOR) {
+        return Ok(term.clone());
+    }
+    let all = |term: &Term, matters| {
+        let args = term.descend(|| {
+            term.args().iter().map(|arg| simplified(arg, matters, budget)).collect::<Result<_>>()
+        });
+        args.map(|args| Term::new(term.head().clone(), args))
     };
-    let args =
-        term.descend(|| term.args().iter().map(|arg| simplified(arg, inner, budget)).collect::<Result<_>>())?;
-    let term = Term::new(term.head().clone(), args);
+    let term = match term.head() {
+        Head::Op(op @ (Op::Forall | Op::Exists)) => Term::op(*op, [all(&term.args()[0], Matters::Truth)?]),
+        Head::Op(op) if op.is_connective() => all(term, Matters::Truth)?,
+        Head::Label(_) => all(term, matters)?,
+        _ => all(term, Matters::Value)?,
+    };
+    let operands = || term.args().iter().map(Term::unlabelled).collect::<Args>();
     let result = match term.as_op() {
-        Some(op) if op.is_arithmetic() => arithmetic(op, term.args(), budget)?,
-        Some(op) if op.is_comparison() => comparison(op, term.args()).map(Term::truth),
-        Some(op) => logic(op, term.args())
+        Some(op) if op.is_arithmetic() => arithmetic(op, &operands(), budget)?,
+        Some(op) if op.is_comparison() => comparison(op, &operands()).map(Term::truth),
+        Some(Op::Cons) | None => None,
+        Some(op) => logic(op, &operands())
             .filter(|result| matters == Matters::Truth || result.as_op().is_some_and(Op::is_boolean)),
-        None => None,
     };
     let result = result.unwrap_or(term);
     Ok(if matters == Matters::Truth && Number::of_term(&result).is_some() {
@@ -55,12 +73,19 @@ fn arithmetic(op: Op, args: &[Term], budget: &Budget) -> Result<Option<Term>> {
 }
 
 fn comparison(op: Op, args: &[Term]) -> Option<bool> {
-    let (a, b) = (args[0].unlabelled(), args[1].unlabelled());
-    match (Number::of_term(&a), Number::of_term(&b)) {
+    let [a, b] = args else { return None };
+    match (Number::of_term(a), Number::of_term(b)) {
         (Some(a), Some(b)) => op.holds(a.cmp(&b)),
         _ if !matches!(op, Op::Eq | Op::Ne) => None,
         _ if a == b => Some(op == Op::Eq),
-        _ => a.as_truth().and(b.as_truth()).map(|_| op == Op::Ne),
+        _ => (a.is_literal() && b.is_literal()).then_some(op == Op::Ne),
+    }
+}
+
+impl Term {
+    /// Whether this is a number or a truth value. Different ones have different values.
+    pub(crate) fn is_literal(&self) -> bool {
+        self.as_truth().is_some() || Number::of_term(self).is_some()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Substitutions, matching, and the handling of bound variables.
 
-use super::{Contains, Head, Sym, Term};
+use super::{Contains, Head, Op, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -76,13 +76,14 @@ impl Subst {
         first.chain(later.0.iter().filter(|entry| self.get(entry.0).is_none()).cloned()).collect()
     }
 
-    /// Gives each of `variables` a numbered name that occurs nowhere in `other`.
-    pub fn renaming_apart(variables: &[Sym], other: &Term) -> Subst {
+    /// Gives each variable of `term` a numbered name that `other` does not have, nor `term` as a constant.
+    pub fn renaming_apart(term: &Term, other: &Term) -> Subst {
         let name = |term: &Term| {
             if let Head::Name(name) | Head::Var(name) = term.head() { Some(*name) } else { None }
         };
-        let mut taken: FxHashSet<Sym> = other.subterms().filter_map(name).collect();
-        variables.iter().map(|&old| (old, Term::var(old.fresh(|new| !taken.insert(new))))).collect()
+        let constants = term.subterms().filter(|part| part.as_var().is_none());
+        let mut taken: FxHashSet<Sym> = other.subterms().chain(constants).filter_map(name).collect();
+        term.variables().iter().map(|&old| (old, Term::var(old.fresh(|new| !taken.insert(new))))).collect()
     }
 }
 
@@ -117,10 +118,14 @@ impl Term {
 
     /// `f(a)` with `f` as an argument of [`Head::Apply`], if that is the form that `other` has.
     pub(super) fn as_application(&self, other: &Term) -> Option<Term> {
-        let (Head::Apply, Head::Name(name)) = (other.head(), self.head()) else { return None };
+        let name = match (other.head(), self.head()) {
+            (Head::Apply, Head::Name(name)) => *name,
+            (Head::Apply, Head::Op(Op::Cons)) => Sym::new("cons"),
+            _ => return None,
+        };
         Some(Term::with(
             Head::Apply,
-            std::iter::once(Term::constant(*name)).chain(self.args().iter().cloned()),
+            std::iter::once(Term::constant(name)).chain(self.args().iter().cloned()),
         ))
     }
 

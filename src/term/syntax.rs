@@ -146,6 +146,35 @@ pub(crate) fn enquote(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
+/// Whether `name`, written as it is, reads as that name.
+pub(super) fn is_identifier(name: &str) -> bool {
+    let mut letters = name.chars();
+    letters.next().is_some_and(|first| first == '_' || pest::unicode::XID_START(first))
+        && letters.all(|letter| letter == '\'' || pest::unicode::XID_CONTINUE(letter))
+        && !matches!(name, "forall" | "exists" | "if" | "else" | "true" | "false" | "nil")
+}
+
+/// `name` between single quotes, without any character that the [`Scanner`] would act on.
+pub(super) fn escape_name(name: &str) -> String {
+    let escaped = name.chars().map(|letter| match letter.is_control() || "'\\\"$#()[]{}".contains(letter) {
+        true => format!("\\u{:x};", u32::from(letter)),
+        false => letter.to_string(),
+    });
+    format!("'{}'", escaped.collect::<String>())
+}
+
+/// The inverse of [`escape_name`].
+pub(super) fn unescape_name(token: &str) -> Option<String> {
+    let mut pieces = token[1..token.len() - 1].split("\\u");
+    let mut name = pieces.next()?.to_owned();
+    for piece in pieces {
+        let (code, rest) = piece.split_once(';')?;
+        name.push(char::from_u32(u32::from_str_radix(code, 16).ok()?)?);
+        name += rest;
+    }
+    Some(name)
+}
+
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Within {
     #[default]

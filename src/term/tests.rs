@@ -30,7 +30,22 @@ pub(crate) fn first_order() -> impl Strategy<Value = Term> {
 }
 
 fn any_formula() -> impl Strategy<Value = Term> {
-    let leaves = vec!["x", "y", "a", "0", "-3", "1.5", "true", "nil", "[]", "123456789012345678901234567890"];
+    let leaves = vec![
+        "x",
+        "y",
+        "a",
+        "0",
+        "-3",
+        "1.5",
+        "true",
+        "nil",
+        "[]",
+        "123456789012345678901234567890",
+        "cons",
+        "'true'",
+        r"'a \u28;'",
+        r#""a\"\\""#,
+    ];
     let forms = vec![
         "(@) && (%)",
         "(@) || (%)",
@@ -56,6 +71,8 @@ fn any_formula() -> impl Strategy<Value = Term> {
         "exists y . (@)",
         "forall x in (@) . (%)",
         "apply(@, %)",
+        "(@)(%, y)",
+        "exists nil . (@)",
     ];
     let text = prop::sample::select(leaves).prop_map(String::from).prop_recursive(5, 32, 2, move |inner| {
         (prop::sample::select(forms.clone()), inner.clone(), inner)
@@ -76,6 +93,19 @@ proptest! {
     fn printing_then_parsing_gives_the_formula_back(formula in any_formula(), subst in substitution(any_formula())) {
         let formula = subst.apply(&formula);
         prop_assert_eq!(term(&formula.to_string()), formula);
+    }
+
+    #[test]
+    fn a_replacement_and_a_simplification_print_as_they_are(
+        formula in any_formula(), part in any_formula(), place in any::<prop::sample::Index>(),
+    ) {
+        let position = formula.positions(Order::TopDown).nth(place.index(formula.size())).unwrap();
+        let replaced = formula.replace(&position.path(), part).unwrap();
+        prop_assume!(replaced.is_closed());
+        let simplified = simplify::simplify(&replaced, &Budget::new(Limits::default())).unwrap();
+        for result in [replaced, simplified] {
+            prop_assert_eq!(term(&result.to_string()), result);
+        }
     }
 
     #[test]
@@ -102,7 +132,7 @@ proptest! {
 
     #[test]
     fn the_unifier_is_the_most_general(a in first_order(), subst in substitution(first_order())) {
-        let apart = Subst::renaming_apart(&["x", "y", "z"].map(Sym::new), &a);
+        let apart = Subst::renaming_apart(&term("(x, y, z)"), &a);
         let instance = apart.apply(&subst.apply(&a));
         let found = mgu(&a, &instance).expect("a term unifies with its instance, renamed apart");
         prop_assert!(Subst::matching(&found.apply(&a), &instance).is_some());
@@ -171,6 +201,11 @@ fn simplification_keeps_meaning() {
         ("f(true && a)", "f(true && a)"),
         ("a = b || 1/0 = 2", "a = b || 1/0 = 2"),
         ("p && !p", "false"),
+        ("lab(s, false) && p", "false"),
+        ("x.(true && a)", "x.true && a"),
+        ("(x.y.x + 1)(2)(b) = (f.f(3))(x.x)", "true"),
+        ("(x.!x(x))(x.!x(x)) && true", "(x.!x(x))(x.!x(x))"),
+        ("(x.a)((x.x(x))(x.x(x)))", "a"),
         ("forall x . x = x", "true"),
     ] {
         assert_eq!(simplify::simplify(&term(before), &budget).unwrap().to_string(), after, "{before}");

@@ -10,6 +10,8 @@ mod fuzz;
 mod hoare;
 mod hoare_oracle;
 mod input;
+mod meaning;
+mod meaning_oracle;
 mod metamath;
 mod peers;
 mod problems;

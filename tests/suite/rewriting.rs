@@ -39,12 +39,8 @@ fn rule(random: &mut Rng) -> String {
         .unwrap();
     let leaves: Vec<&str> =
         ["a", "b", "x", "y"].into_iter().filter(|leaf| *leaf < "x" || left.contains(leaf)).collect();
-    let condition = format!(
-        " if {} {} {}",
-        term(random, 0, &leaves),
-        ["=", "<>"][random.usize(..2)],
-        term(random, 0, &leaves)
-    );
+    let [a, b] = [(); 2].map(|()| term(random, 0, &leaves));
+    let condition = format!(" if {a} {} {b}", if a == b || random.bool() { "=" } else { "<>" });
     format!("{left} -> {}{}", term(random, 1, &leaves), if random.u8(..5) == 0 { &condition } else { "" })
 }
 

@@ -2,7 +2,10 @@
 
 use super::{Command, Context, Effect, Shape, parsed};
 use crate::proof::{Declared, case_rule_value, term_rule_value};
+use crate::rewrite::conditions::{never_hold, stuck_test};
 use crate::rewrite::{self, CaseRule};
+use crate::session::script::is_recorded;
+use crate::source::wording::brief;
 use crate::source::{Result, Span};
 use crate::tactical::{Value, compile};
 use crate::term::expr::{Expr, Kind};
@@ -124,7 +127,9 @@ impl Context<'_> {
 }
 
 fn trs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let ((name, written), mut rules) = (system(Rule::term_rules, arguments)?, Vec::new());
+    let (name, written) = system(Rule::term_rules, arguments)?;
+    let mut rules = Vec::new();
+    let mut places = Vec::new();
     for pair in written {
         let exprs = expressions(pair, arguments)?;
         let terms = context.formulas(&exprs)?;
@@ -141,7 +146,23 @@ fn trs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             .find(|expr| unbound.is_some() && expr.as_name() == unbound)
             .unwrap_or(&exprs[0]);
         rule.validate().map_err(|error| error.at(&place.span))?;
+        let conditions = exprs[2.min(exprs.len() - 1)].span.to(&exprs[exprs.len() - 1].span);
+        if never_hold(&rule, &context.budget)? {
+            let complaint = conditions.error("this condition can never hold, so the rule would never apply");
+            if !is_recorded(arguments) {
+                return Err(complaint);
+            }
+            context.reply.warnings.push(complaint);
+        }
         rules.push(Arc::new(rule));
+        places.push(conditions);
+    }
+    for (rule, place) in rules.iter().zip(places) {
+        context.reply.warnings.extend(stuck_test(rule, &rules).map(|test| {
+            place
+                .error(format!("no rule of `{name}` rewrites `{}`", brief(test)))
+                .note("the condition can hold only when these rules are used together with one that does")
+        }));
     }
     context.declare_system(name, Declared { rules, ..Declared::default() });
     Ok(())

@@ -444,7 +444,7 @@ fn overlaps(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             Outcome::Conditional([a, b]) => {
                 format!("does not join if the conditions can both hold: {} and {}", brief(a), brief(b))
             }
-            Outcome::Unknown => "unknown: a side reaches no normal form within the limit".into(),
+            Outcome::Unknown => "unknown: the sides have more reducts than could be searched".into(),
         };
         let [a, b] = pair.sides.each_ref().map(brief);
         format!(

@@ -6,7 +6,7 @@ use crate::budge::parse::{self, Body};
 use crate::budge::roles::Role;
 use crate::budge::{Item, infer};
 use crate::proof::forward_step;
-use crate::session::script::HEADER;
+use crate::session::script::is_recorded;
 use crate::source::{Result, Span};
 use crate::term::Sym;
 use crate::term::syntax::unquote;
@@ -92,9 +92,4 @@ fn statement(context: &mut Context<'_>, line: &Span) -> Result<()> {
     };
     context.say_all(entry.output());
     Ok(())
-}
-
-/// Whether `line` comes from a saved script, or from the history as a journal or `reload` replays it.
-fn is_recorded(line: &Span) -> bool {
-    line.source.text.starts_with(HEADER) || line.source.name == "<history>"
 }

@@ -4,7 +4,7 @@ use super::{Command, Context, Effect, Shape, at_most, words};
 use crate::metamath::database::Justification;
 use crate::metamath::replace::Replacement;
 use crate::metamath::{write_mm, write_smm};
-use crate::session::script::{FORMAT, HEADER};
+use crate::session::script::{FORMAT, HEADER, HISTORY};
 use crate::session::written_back::Edit;
 use crate::session::{Fingerprint, Session};
 use crate::source::file::{self, FileKind};
@@ -73,7 +73,7 @@ fn target(arguments: &Span) -> Result<(PathBuf, bool)> {
 impl Session {
     /// The file of commands or definitions that `command` loads, if it is such a `load` and the file is there.
     pub(in crate::session) fn script_loaded_by(command: &str) -> Option<PathBuf> {
-        let (command, arguments) = super::find(&Source::new("<history>", command).all()).ok()?;
+        let (command, arguments) = super::find(&Source::new(HISTORY, command).all()).ok()?;
         let path = path_of(&words(&arguments).ok()?, &arguments).ok()?;
         let is_script = matches!(
             FileKind::of(&path),

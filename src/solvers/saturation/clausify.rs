@@ -47,12 +47,18 @@ struct Clausifier<'a> {
 pub(super) fn clausify(assumptions: &[Term], budget: &Budget) -> Result<Clausified> {
     let taken =
         assumptions.iter().flat_map(Term::subterms).filter_map(|term| term.name().map(Sym::new)).collect();
-    let (done, (definitions, witnesses, unfolded)) =
-        (Clausified { axioms: Vec::new(), clauses: Vec::new() }, Default::default());
-    let mut clausifier = Clausifier { done, budget, taken, names: 0, definitions, witnesses, unfolded };
+    let mut clausifier = Clausifier {
+        done: Clausified { axioms: Vec::new(), clauses: Vec::new() },
+        budget,
+        taken,
+        names: 0,
+        definitions: FxHashMap::default(),
+        witnesses: FxHashMap::default(),
+        unfolded: FxHashSet::default(),
+    };
     for (index, formula) in assumptions.iter().enumerate() {
-        let (input, drafts) =
-            (clausifier.axiom(Reason::Input(index), &[]), clausifier.drafts(formula, true)?);
+        let input = clausifier.axiom(Reason::Input(index), &[]);
+        let drafts = clausifier.drafts(formula, true)?;
         clausifier.emit(&Draft { literals: Vec::new(), axioms: vec![input] }, &drafts)?;
     }
     Ok(clausifier.done)
@@ -86,7 +92,7 @@ impl Clausifier<'_> {
     fn introduce(&mut self, stem: &str, formula: &Term, reason: fn(Sym, Term) -> Reason) -> (Term, Premise) {
         let name = self.fresh(stem);
         (
-            Term::with(Head::Name(name), formula.variables().into_iter().map(Term::var)),
+            Term::with(Head::Fresh(name), formula.variables().into_iter().map(Term::var)),
             self.axiom(reason(name, formula.clone()), &[formula]),
         )
     }

@@ -8,7 +8,7 @@ mod saturate;
 
 use crate::kernel::first_order::{self as checker, Refutation};
 use crate::source::{Budget, ErrorKind, Result};
-use crate::term::{Contains, Sym, Term};
+use crate::term::Term;
 use saturate::{Saturation, Selection};
 
 pub(crate) enum Finding {
@@ -16,13 +16,6 @@ pub(crate) enum Finding {
     /// A complete search has ended without a refutation.
     Saturated,
     Unfinished,
-}
-
-/// A formula with its free variables made constants.
-pub(crate) fn frozen(formula: &Term) -> Term {
-    formula
-        .unlabelled()
-        .substitute(Contains::VAR, &mut |variable| Some(Term::constant(Sym::new(&format!("{variable}!")))))
 }
 
 /// Tries to refute closed formulas, giving each method about `steps` steps.

@@ -1,22 +1,15 @@
 //! Rewrite rules, and the record of using one.
 
 use crate::source::stack::Children;
-use crate::source::wording::{brief, join};
-use crate::source::{Error, Result};
+use crate::source::wording::join;
+use crate::source::{Budget, Error, Result};
 use crate::term::position::Path;
-use crate::term::{Head, Op, Sym, Term};
+use crate::term::simplify::evaluate;
+use crate::term::{Contains, Head, Op, Sym, Term};
 use std::fmt;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Strategy {
-    /// The first position top-down and left to right, as the paper's TRS.
-    #[default]
-    Outermost,
-    Innermost,
-}
-
-/// That two terms have the same normal form, or different ones.
+/// That two terms come to the same value, or to different ones.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Condition {
     pub sides: [Term; 2],
@@ -50,7 +43,8 @@ impl Rule {
 
     /// A variable that is used but that matching the left side does not bind.
     pub fn unbound_variable(&self) -> Option<Sym> {
-        let (bound, [_, right]) = (self.left.variables(), self.to_pair());
+        let bound = self.left.variables();
+        let [_, right] = self.to_pair();
         right.variables().into_iter().find(|name| !bound.contains(name))
     }
 
@@ -72,8 +66,37 @@ impl Rule {
     }
 }
 
+/// Why a condition holds.
+pub(crate) enum Grounds {
+    /// It does in every model.
+    Evaluation,
+    /// These two closed terms are taken to differ in value because they differ as data.
+    Distinct(Term, Term),
+}
+
+/// Whether a term is made of names, numbers and constructors alone.
+fn is_data(term: &Term) -> bool {
+    let open = [Contains::VAR, Contains::WORK, Contains::BINDER, Contains::FRESH];
+    let is_inert = |part: &Term| part.as_op().is_none_or(|op| op == Op::Cons || part.is_literal());
+    term.is_closed()
+        && !open.into_iter().any(|kind| term.contains(kind))
+        && (!term.contains(Contains::OPERATOR) || term.subterms().all(is_inert))
+}
+
+/// Whether an `=` condition, or else a `<>` one, holds of sides that have been rewritten to these.
+/// A variable may have any value, so `<>` never holds of a term with one.
+pub(crate) fn condition_holds(equal: bool, sides: [&Term; 2], budget: &Budget) -> Result<Option<Grounds>> {
+    let [a, b] = [evaluate(&sides[0].unlabelled(), budget)?, evaluate(&sides[1].unlabelled(), budget)?];
+    Ok(match (equal, a == b) {
+        (true, true) => Some(Grounds::Evaluation),
+        (false, false) if a.is_literal() && b.is_literal() => Some(Grounds::Evaluation),
+        (false, false) if is_data(&a) && is_data(&b) => Some(Grounds::Distinct(a, b)),
+        _ => None,
+    })
+}
+
 impl Condition {
-    fn to_term(&self) -> Term {
+    pub fn to_term(&self) -> Term {
         Term::op(if self.equal { Op::Eq } else { Op::Ne }, self.sides.clone())
     }
 }
@@ -83,7 +106,11 @@ impl fmt::Display for Rule {
         write!(f, "{} -> {}", self.left, self.right)?;
         let mut conditions = self.conditions.iter().enumerate();
         conditions.try_for_each(|(index, condition)| {
-            write!(f, " {} {}", if index == 0 { "if" } else { "and-if" }, condition.to_term())
+            let is_test = condition.equal
+                && condition.sides[1].as_truth() == Some(true)
+                && condition.sides[0].as_op().is_some_and(Op::is_boolean);
+            let shown = if is_test { condition.sides[0].clone() } else { condition.to_term() };
+            write!(f, " {} {shown}", if index == 0 { "if" } else { "and-if" })
         })
     }
 }
@@ -109,43 +136,4 @@ pub(crate) struct Rewrite {
     pub rule: Arc<Rule>,
     pub path: Path,
     pub evidence: Vec<[Children<Rewrite>; 2]>,
-}
-
-/// The rules that fired last, kept to say which were looping when a limit is reached.
-pub(super) struct Recent {
-    rules: [u32; 256],
-    pub fired: usize,
-}
-
-impl Recent {
-    pub fn new() -> Recent {
-        Recent { rules: [0; 256], fired: 0 }
-    }
-
-    #[inline]
-    pub fn note(&mut self, rule: u32) {
-        self.rules[self.fired % 256] = rule;
-        self.fired += 1;
-    }
-
-    pub fn blame(&self, error: Error, rules: &[Arc<Rule>]) -> Error {
-        let mut last = self.rules[..self.fired.min(256)].to_vec();
-        last.sort_unstable();
-        let mut runs: Vec<&[u32]> = last.chunk_by(|a, b| a == b).collect();
-        runs.sort_by_key(|run| std::cmp::Reverse(run.len()));
-        let lines = runs
-            .iter()
-            .take(8)
-            .map(|run| format!("\n  {:3} × {}", run.len(), brief(&rules[run[0] as usize])));
-        if runs.is_empty() {
-            error
-        } else {
-            error.note(format!(
-                "of {} rewrites, the last {} were by:{}",
-                self.fired,
-                last.len(),
-                join(lines, "")
-            ))
-        }
-    }
 }

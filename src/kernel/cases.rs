@@ -1,19 +1,21 @@
 //! The checker for plain formulas, whose goals are a case split.
 //!
-//! Trusted: this file; matching, unification and `simplify` in `term`; the other checkers, whose
-//! results it accepts; and the rules that a [`Verdict`] lists as assumed. Each step is redone here from its rule and its position, and must
-//! give exactly the cases that were claimed. So the open cases together are satisfiable exactly when
-//! the first formula is.
+//! Trusted: this file; matching, unification and `simplify` in `term`; and the other checkers, whose results
+//! it accepts. Each step is redone here from its rule and its position, and must give exactly the cases that
+//! were claimed.
+//!
+//! Invariant: in each model of the assumptions that the [`Verdict`] lists, some values of the variables make
+//! a formula true exactly if some make one of its cases true. If the step is an equivalence, they are the
+//! same values. `docs/meaning.md` says what a model is, and why each step keeps this.
 
-use crate::kernel::first_order::Refutation;
-use crate::rewrite::{CaseRule, Rewrite, Rule};
-use crate::solvers::saturation::frozen;
+use super::first_order::{Refutation, frozen};
+use super::rules::{CaseRule, Grounds, Rewrite, Rule, condition_holds};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::position::Path;
-use crate::term::simplify::simplify;
+use crate::term::simplify::simplify_assuming;
 use crate::term::unify::{mgu, tmgu};
-use crate::term::{Head, Op, Subst, Term};
+use crate::term::{Contains, Head, Op, Subst, Term};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -38,7 +40,7 @@ pub(crate) enum CaseStep {
     Disjuncts,
     /// The NAT checker has passed a derivation of the formula or of its negation.
     Settled(crate::sigma::Settled),
-    /// The first-order checker has refuted the formula or its negation.
+    /// The first-order checker has refuted the formula, its negation, or that it differs from its cases.
     Refutation(Refutation),
 }
 
@@ -61,6 +63,8 @@ pub(crate) enum Assumption {
     Cases(Arc<CaseRule>),
     /// A `!=` condition held because these differ as terms; that they differ in value is assumed.
     Distinct(Term, Term),
+    /// The closed formula which says that an abstraction that was passed as a value is a function.
+    Function(Term),
     /// The Σ-definitions, over integers, distinct constants and lists.
     Sigma,
 }
@@ -138,6 +142,12 @@ impl Checker<'_> {
         }
     }
 
+    fn assume_functions(&mut self, abstractions: impl IntoIterator<Item = Term>) {
+        abstractions
+            .into_iter()
+            .for_each(|abstraction| self.assume(Assumption::Function(abstraction.function_law())));
+    }
+
     fn allows(&mut self, step: &CaseStep, formula: &Term, claimed: &[Term]) -> Result<bool> {
         let cases = match step {
             CaseStep::Same => vec![formula.clone(); claimed.len().max(1)],
@@ -150,27 +160,32 @@ impl Checker<'_> {
                 vec![current]
             }
             CaseStep::Split { rule, path, renamed } => {
-                let Some((cases, is_equivalence)) = split(rule, formula, path, *renamed) else {
-                    return Ok(false);
-                };
+                let Some(split) = split(rule, formula, path, *renamed) else { return Ok(false) };
                 self.assume(Assumption::Cases(rule.clone()));
-                self.all_equivalences &= is_equivalence;
-                cases
+                self.assume_functions(split.functions);
+                self.all_equivalences &= split.is_equivalence;
+                split.cases
             }
-            CaseStep::Simplify => Vec::from_iter(
-                Some(simplify(formula, self.budget)?)
-                    .filter(|case| case.unlabelled().as_truth() != Some(false)),
-            ),
+            CaseStep::Simplify => {
+                let mut functions = Vec::new();
+                let result = simplify_assuming(formula, &mut functions, self.budget)?;
+                self.assume_functions(functions);
+                Vec::from_iter((result.bare().as_truth() != Some(false)).then_some(result))
+            }
             CaseStep::Settled(settled) if settled.formula() != formula => return Ok(false),
             CaseStep::Settled(settled) => {
                 self.assume(Assumption::Sigma);
                 Vec::from_iter(settled.truth().then(|| Term::truth(true)))
             }
-            CaseStep::Refutation(refutation) => match refutation.assumptions() {
-                [refuted] if *refuted == frozen(formula) => Vec::new(),
-                [refuted] if *refuted == Term::op(Op::Not, [frozen(formula)]) => vec![Term::truth(true)],
-                _ => return Ok(false),
-            },
+            // A new symbol in a goal could be mistaken for a frozen variable.
+            CaseStep::Refutation(_)
+                if claimed.iter().chain([formula]).any(|case| case.contains(Contains::FRESH)) =>
+            {
+                return Ok(false);
+            }
+            CaseStep::Refutation(refutation) => {
+                return Ok(refutation.assumptions() == [denial(formula, claimed)]);
+            }
             CaseStep::Disjuncts => {
                 let formula = formula.unlabelled();
                 let is_binary = claimed.len() == 2 && formula.as_op() == Some(Op::Or);
@@ -188,8 +203,15 @@ impl Checker<'_> {
         self.budget.spend(8 + path.len())?;
         let refusal =
             || Error::new(format!("the checker refuses a use of `{}` on `{}`", brief(rule), brief(formula)));
-        let subst =
-            formula.at(path).and_then(|redex| Subst::matching(&rule.left, redex)).ok_or_else(refusal)?;
+        let redex = formula.at(path).ok_or_else(refusal)?;
+        let subst = Subst::matching(&rule.left, redex).ok_or_else(refusal)?;
+        let sides = rule.conditions.iter().flat_map(|condition| &condition.sides);
+        for side in sides.chain([&rule.left, &rule.right]) {
+            if !side.is_closed() {
+                return Err(refusal());
+            }
+            self.assume_functions(subst.functions_applied(side));
+        }
         if evidence.len() != rule.conditions.len() {
             return Err(refusal());
         }
@@ -199,46 +221,73 @@ impl Checker<'_> {
                     deep(|| self.rewrite(&term, step))
                 })
             };
-            let (left, right) = (reduced(0)?, reduced(1)?);
-            if (left == right) != condition.equal {
-                return Err(refusal());
-            }
-            if !condition.equal {
-                self.assume(Assumption::Distinct(left, right));
+            let sides = [reduced(0)?, reduced(1)?];
+            if let Grounds::Distinct(a, b) =
+                condition_holds(condition.equal, sides.each_ref(), self.budget)?.ok_or_else(refusal)?
+            {
+                self.assume(Assumption::Distinct(a, b));
             }
         }
+        let reduct = subst.apply(&rule.right);
         self.assume(Assumption::Rule(rule.clone()));
-        formula.replace(path, subst.apply(&rule.right)).ok_or_else(refusal)
+        self.assume_functions(functions_swapped(formula, path, [redex, &reduct]));
+        formula.replace(path, reduct).ok_or_else(refusal)
     }
 }
 
-/// The cases that `rule` makes of `formula` at `path`, and whether their disjunction is equivalent to it.
-pub(crate) fn split(
-    rule: &CaseRule,
-    formula: &Term,
-    path: &[u32],
-    renamed: bool,
-) -> Option<(Vec<Term>, bool)> {
-    let own =
-        Term::with(Head::Tuple, rule.cases.iter().flatten().chain([&rule.pattern]).cloned()).variables();
-    let (outer, apart) =
-        (formula.variables(), if renamed { Subst::renaming_apart(&own, formula) } else { Subst::default() });
-    if !renamed && own.iter().any(|name| outer.contains(name)) {
+/// The closed formula whose refutation shows that `formula` is equivalent to the disjunction of `cases`.
+pub(crate) fn denial(formula: &Term, cases: &[Term]) -> Term {
+    let formula = frozen(formula);
+    match cases.iter().map(frozen).reduce(|a, b| Term::op(Op::Or, [a, b])) {
+        None => formula,
+        Some(all) if all.as_truth() == Some(true) => formula.signed(false),
+        Some(all) => Term::op(Op::Iff, [formula, all]).signed(false),
+    }
+}
+
+/// Two terms with the same value can be swapped where they are applied only if those that are abstractions
+/// are functions.
+fn functions_swapped(formula: &Term, path: &[u32], terms: [&Term; 2]) -> Vec<Term> {
+    let abstractions = terms.into_iter().map(Term::bare).filter(|term| term.binds() > 0);
+    abstractions.filter(|_| formula.is_operator_at(path)).cloned().collect()
+}
+
+pub(crate) struct Split {
+    pub cases: Vec<Term>,
+    /// Whether no case says anything of a variable but by its condition.
+    is_equivalence: bool,
+    functions: Vec<Term>,
+}
+
+/// The cases that `rule` makes of `formula` at `path`.
+pub(crate) fn split(rule: &CaseRule, formula: &Term, path: &[u32], renamed: bool) -> Option<Split> {
+    let whole = Term::with(Head::Tuple, rule.cases.iter().flatten().chain([&rule.pattern]).cloned());
+    let outer = formula.variables();
+    let apart = if renamed { Subst::renaming_apart(&whole, formula) } else { Subst::default() };
+    if !whole.is_closed() || !renamed && whole.variables().iter().any(|name| outer.contains(name)) {
         return None;
     }
     // A condition is written outside all binders, so the subformula may not use their variables.
+    let redex = formula.at(path).filter(|part| part.is_closed())?;
     let pattern = apart.apply(&rule.pattern);
-    let sigma = Subst::matching(&pattern, formula.at(path).filter(|part| part.is_closed())?)?;
-    let (mut cases, mut is_equivalence) = (Vec::new(), true);
+    let sigma = Subst::matching(&pattern, redex)?;
+    let functions = sigma.functions_applied(&apart.apply(&whole));
+    let mut split = Split { cases: Vec::new(), is_equivalence: true, functions };
     for case in &rule.cases {
         let [condition, left, right] = case.each_ref().map(|part| apart.apply(part));
         let phi = tmgu(&mgu(&left, &pattern)?, &sigma)?;
-        let result = phi.apply(&formula.replace(path, sigma.apply(&right))?.guarded(sigma.apply(&condition)));
-        is_equivalence &=
+        let reduct = sigma.apply(&right);
+        let replaced = formula.replace(path, reduct.clone())?.guarded(sigma.apply(&condition));
+        split.functions.extend(functions_swapped(formula, path, [redex, &reduct]));
+        split
+            .functions
+            .extend([formula, &left, &replaced].into_iter().flat_map(|part| phi.functions_applied(part)));
+        let result = phi.apply(&replaced);
+        split.is_equivalence &=
             phi.apply(formula) == *formula && result.variables().iter().all(|name| outer.contains(name));
-        cases.push(result);
+        split.cases.push(result);
     }
-    Some((cases, is_equivalence))
+    Some(split)
 }
 
 #[cfg(test)]
@@ -262,8 +311,20 @@ mod tests {
         })
     }
 
+    /// At the top, with one condition whose sides need no rewriting.
+    fn conditional(left: &str, right: &str) -> CaseStep {
+        let rule = Arc::new(Rule::of_pair(term(left), &term(right)));
+        CaseStep::Rewrite(Rewrite {
+            rule,
+            path: Path::new(),
+            evidence: vec![[(); 2].map(|()| std::iter::empty().collect())],
+        })
+    }
+
     #[test]
     fn right_steps_pass() {
+        let positive = conditional("p(x)", "provided(true, (x > 0) = true)");
+        assert_eq!(one_step("p(3)", positive, &["true"]).ok(), Some(Status::Valid));
         assert_eq!(one_step("p(a)", rewrite("p(x)", "true", &[]), &["true"]).ok(), Some(Status::Valid));
         assert_eq!(one_step("1 < 0", CaseStep::Simplify, &[]).ok(), Some(Status::Refuted));
         let rule =
@@ -285,6 +346,11 @@ mod tests {
             ("!p(a)", rewrite("p(x)", "true", &[0]), vec!["true"]),
             ("p(a)", rewrite("p(x)", "true", &[3]), vec!["true"]),
             ("p(a)", rewrite("p(x)", "provided(true, x = b)", &[]), vec!["true"]),
+            ("p(u)", conditional("p(x)", "provided(true, x != 0)"), vec!["true"]),
+            ("p(1 + 1)", conditional("p(x)", "provided(true, x != 2)"), vec!["true"]),
+            ("p(lab(s, 0))", conditional("p(x)", "provided(true, x != 0)"), vec!["true"]),
+            ("p(k + 1)", conditional("p(x)", "provided(true, x != 1 + k)"), vec!["true"]),
+            ("p(0)", conditional("p(x)", "provided(true, (x > 0) = true)"), vec!["true"]),
             ("p(a)", CaseStep::Same, vec![]),
             ("p(a)", CaseStep::Same, vec!["true"]),
             ("p(a)", CaseStep::Simplify, vec![]),
