@@ -19,8 +19,8 @@
 
 mod budge;
 mod cli;
-
 mod kernel;
+mod logics;
 mod metamath;
 mod proof;
 mod rewrite;
@@ -35,8 +35,10 @@ mod term;
 
 #[doc(hidden)]
 pub use cli::main;
+pub use session::reply::{Diagnostic, Event, Location, Reply};
 pub use session::{Session, check};
 pub use source::budget::Interrupt;
 pub use source::error::{Error, ErrorKind};
+pub use source::render::Severity;
 pub use strategy::public::{AtomicStrategy, Inferences, Input};
 pub use term::Term;

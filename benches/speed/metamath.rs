@@ -7,11 +7,10 @@ fn debian(database: &str) -> String {
 }
 
 pub fn check() {
-    let (set, peer) = (debian("set"), variable("METAMATH_RS"));
-    let (load, threads) = (
-        scratch("load.quod", &format!("load {set}")),
-        std::thread::available_parallelism().unwrap().to_string(),
-    );
+    let set = debian("set");
+    let peer = variable("METAMATH_RS");
+    let load = scratch("load.quod", &format!("load {set}"));
+    let threads = std::thread::available_parallelism().unwrap().to_string();
     let [own, own_alone, loading, alone, parallel] = Run::medians(
         11,
         [
@@ -36,8 +35,9 @@ fn sample() -> Vec<String> {
 
 pub fn proving() {
     let [check] = Run::medians(5, [&[QUOD, "check", &debian("set")]]);
-    let (mut shell, mut hints, mut applications) =
-        (Shell::after(&format!("load {}", debian("set"))), Vec::new(), Vec::new());
+    let mut shell = Shell::after(&format!("load {}", debian("set")));
+    let mut hints = Vec::new();
+    let mut applications = Vec::new();
     for label in sample() {
         shell.time(&format!("prove {label}"));
         // Following the first hint leads to goals with work variables too.

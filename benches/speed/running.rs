@@ -45,7 +45,8 @@ impl std::fmt::Display for Run {
 
 impl Run {
     pub fn once(command: &[&str]) -> Run {
-        let (output, started) = (scratch("output", ""), Instant::now());
+        let output = scratch("output", "");
+        let started = Instant::now();
         let mut process = Command::new(command[0]);
         process
             .args(&command[1..])
@@ -54,7 +55,8 @@ impl Run {
             .stderr(Stdio::null());
         let ended =
             process.spawn().and_then(Wait4::wait4).unwrap_or_else(|error| panic!("{}: {error}", command[0]));
-        let (seconds, mebibytes) = (started.elapsed().as_secs_f64(), ended.rusage.maxrss as f64 / 1048576.0);
+        let seconds = started.elapsed().as_secs_f64();
+        let mebibytes = ended.rusage.maxrss as f64 / 1048576.0;
         Run { seconds, mebibytes, succeeded: ended.status.success(), output }
     }
 
@@ -97,11 +99,12 @@ impl Shell {
 
     /// What the command printed, if it succeeded, and its seconds.
     pub fn ask(&mut self, command: &str) -> (Option<String>, f64) {
-        let (started, mut line) = (Instant::now(), String::new());
+        let started = Instant::now();
+        let mut line = String::new();
         self.0.stdin.as_mut().unwrap().write_all(format!("{command}\n").as_bytes()).unwrap();
         self.1.read_line(&mut line).unwrap();
-        let (seconds, reply) =
-            (started.elapsed().as_secs_f64(), serde_json::from_str::<Value>(&line).unwrap());
+        let seconds = started.elapsed().as_secs_f64();
+        let reply = serde_json::from_str::<Value>(&line).unwrap();
         (reply["output"].as_str().filter(|_| reply["ok"] == true).map(String::from), seconds)
     }
 

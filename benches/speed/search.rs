@@ -72,7 +72,9 @@ pub fn tptp() {
         .filter(|row| row[1] == "Theorem" || row[1] == "Unsatisfiable")
         .collect();
     let race = |name: &str, command: &[&str], only_pelletier: bool| {
-        let (mut proved, mut tried, mut peak) = (0, 0, 0.0f64);
+        let mut proved = 0;
+        let mut tried = 0;
+        let mut peak = 0.0f64;
         for row in theorems.iter().filter(|row| !only_pelletier || row[2] == "yes") {
             let run = Run::once(&[command, &[&corpus(&format!("tptp/{}", row[0]))]].concat());
             proved += usize::from(run.output().contains(&format!("SZS status {}", row[1])));

@@ -1,10 +1,12 @@
 //! `quod run`.
 
 use super::{Launcher, Status, load_command};
+use crate::session::reply::{Diagnostic, Reply};
 use crate::session::script::{self, Progress, Splitter};
-use crate::session::{Fingerprint, Reply, Session, problem_kind};
+use crate::session::{Fingerprint, Session, problem_kind};
 use crate::shell::printer::StandardOutput;
 use crate::source::file::{self, FileKind};
+use crate::source::render::Severity;
 use crate::source::{Error, ErrorKind, Result, Source, Span};
 use std::io::{BufRead, Read};
 use std::ops::ControlFlow;
@@ -101,7 +103,7 @@ impl Launcher {
         let streams = self.printer.watcher.streams.swap(false, Ordering::Relaxed);
         let outcome = paths.iter().try_for_each(|path| {
             let reply = self.printer.watching(|| session.run(&load_command(path).all()));
-            reply.warnings.iter().for_each(|warning| self.printer.warning(warning));
+            reply.warnings.iter().chain(&reply.incomplete).for_each(|warning| self.printer.warning(warning));
             reply.error.map_or(Ok(()), Err)
         });
         self.printer.watcher.streams.store(streams, Ordering::Relaxed);
@@ -151,11 +153,11 @@ impl Launcher {
                 (summary, reply) = self.printer.watching(|| session.load_quietly(path));
                 match summary {
                     Ok(summary) if matches!(kind, FileKind::Metamath | FileKind::Smm) => {
-                        let is_incomplete = |warning: &Error| warning.message().ends_with("is incomplete");
-                        reply.error =
-                            Error::all(reply.warnings.extract_if(.., |warning| is_incomplete(warning))).err();
-                        reply.output =
-                            if reply.error.is_none() { format!("ok: {summary}\n") } else { String::new() };
+                        reply.error = Error::all(std::mem::take(&mut reply.incomplete)).err();
+                        reply.events.clear();
+                        if reply.error.is_none() {
+                            reply.add_lines(&format!("ok: {summary}"));
+                        }
                     }
                     outcome => reply.error = outcome.err(),
                 }
@@ -181,7 +183,8 @@ impl Launcher {
             FileKind::Rec => session.run_rec(source, out),
             _ => session.run_tptp(source, strategy, out, &mut reply.warnings),
         });
-        Reply { error: outcome.err(), output: String::from_utf8_lossy(&held).into(), ..reply }
+        reply.add_lines(&String::from_utf8_lossy(&held));
+        Reply { error: outcome.err(), ..reply }
     }
 
     /// Runs commands as they arrive, so that another program can drive the session. If the input starts
@@ -267,19 +270,35 @@ impl Launcher {
             return self.printer.reply(reply);
         }
         // Written by hand only to keep the documented order of the keys.
+        let output = reply.output();
         let fields: [(&str, serde_json::Value); 5] = [
             ("command", command.into()),
             ("ok", reply.error.is_none().into()),
-            ("output", reply.output.strip_suffix('\n').unwrap_or(&reply.output).into()),
+            ("output", output.strip_suffix('\n').unwrap_or(&output).into()),
             ("error", reply.error.as_ref().map(Error::to_string).into()),
             ("goals", session.goals().into()),
         ];
-        self.printer.output(&format!(
-            "{{{}}}\n",
-            fields.map(|(key, value)| format!("\"{key}\": {value}")).join(", ")
-        ));
+        let diagnostics = reply.diagnostics();
+        let troubles =
+            (!diagnostics.is_empty()).then(|| ("diagnostics", diagnostics.iter().map(as_json).collect()));
+        let members = fields.into_iter().chain(troubles).map(|(key, value)| format!("\"{key}\": {value}"));
+        self.printer.output(&format!("{{{}}}\n", Vec::from_iter(members).join(", ")));
         self.printer.diagnostics(reply);
     }
+}
+
+fn as_json(diagnostic: &Diagnostic) -> serde_json::Value {
+    let span = diagnostic.span.as_ref().map(|span| {
+        serde_json::json!({
+            "source": span.source, "line": span.line, "column": span.column,
+            "end_line": span.end_line, "end_column": span.end_column,
+        })
+    });
+    let severity = match diagnostic.severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+    };
+    serde_json::json!({ "severity": severity, "message": diagnostic.message, "notes": diagnostic.notes, "span": span })
 }
 
 fn joined(lines: impl Iterator<Item = Result<Option<String>>>) -> Result<String> {

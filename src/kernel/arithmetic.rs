@@ -26,7 +26,8 @@ impl Law {
             Law::Trichotomy(sides) => [Op::Eq, Op::Lt, Op::Gt].map(|op| Term::op(op, sides.clone())).into(),
             Law::Farkas(bounds) => {
                 let mut unknowns = Unknowns::default();
-                let (mut total, mut sign) = (Sum::default(), Sign::Zero);
+                let mut total = Sum::default();
+                let mut sign = Sign::Zero;
                 for Bound { atom, holds, multiplier } in bounds {
                     let (sum, own) = unknowns.comparison(atom, *holds)?;
                     // Only an equation can be turned round.

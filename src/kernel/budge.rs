@@ -83,7 +83,8 @@ pub(crate) fn derive(
         return Err(Fault::ArgumentCount { expected: basis.hypotheses().len() });
     }
     for (argument, (hypothesis, theorem)) in basis.hypotheses().iter().zip(arguments).enumerate() {
-        let (expected, given) = (substituted(hypothesis)?, substituted(&theorem.0)?);
+        let expected = substituted(hypothesis)?;
+        let given = substituted(&theorem.0)?;
         if expected != given {
             return Err(Fault::Mismatch { argument, expected, given });
         }
@@ -108,7 +109,9 @@ mod tests {
 
     #[test]
     fn wrong_derivations_are_refused() {
-        let (double, i, mi) = (rule(&["Mx"], "Mxx"), axiom("I"), axiom("MI"));
+        let double = rule(&["Mx"], "Mxx");
+        let i = axiom("I");
+        let mi = axiom("MI");
         let attempt = |value: &Theorem, arguments: &[&Theorem], longest| {
             derive(Basis::Rule(&double), &[('x', value)], arguments, longest)
                 .map(|theorem| theorem.0.to_string())
@@ -125,7 +128,9 @@ mod tests {
 
     #[test]
     fn a_later_key_rewrites_an_earlier_value() {
-        let (pair, y, a) = (rule(&[], "xy"), axiom("y"), axiom("A"));
+        let pair = rule(&[], "xy");
+        let y = axiom("y");
+        let a = axiom("A");
         assert_eq!(&*derive(Basis::Rule(&pair), &[('x', &y), ('y', &a)], &[], 100).unwrap().0, "AA");
         assert_eq!(&*derive(Basis::Rule(&pair), &[('y', &a), ('x', &y)], &[], 100).unwrap().0, "yA");
     }

@@ -101,7 +101,8 @@ struct Checker<'a> {
 pub(crate) fn check(entries: &[Entry], budget: &Budget) -> Result<Verdict> {
     let mut checker =
         Checker { budget, assumptions: Vec::new(), assumed: FxHashSet::default(), all_equivalences: true };
-    let (mut is_case, mut open) = (vec![false; entries.len()], Vec::new());
+    let mut is_case = vec![false; entries.len()];
+    let mut open = Vec::new();
     *is_case.last_mut().ok_or_else(|| Error::new("there is no formula"))? = true;
     for (index, Entry { formula, step }) in entries.iter().enumerate().rev() {
         match step {

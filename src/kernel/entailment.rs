@@ -139,7 +139,8 @@ impl Cases {
         while !equal.is_empty() {
             for (a, b) in equal.drain(..) {
                 budget.spend(class.len())?;
-                let (from, to) = (class[a], class[b]);
+                let from = class[a];
+                let to = class[b];
                 class.values_mut().filter(|own| **own == from).for_each(|own| *own = to);
             }
             let mut signatures = FxHashMap::default();

@@ -178,7 +178,8 @@ impl Checker {
         mut observe: impl FnMut(usize, &[Token]),
     ) -> Result<(), (usize, Fault)> {
         self.begin(frame, proof);
-        let (hypotheses, unavailable) = (frame.hypotheses.len(), |number| (number, Fault::Unavailable));
+        let hypotheses = frame.hypotheses.len();
+        let unavailable = |number| (number, Fault::Unavailable);
         for (number, step) in proof.steps.iter().enumerate() {
             let entry = match *step {
                 Step::Hypothesis(index) => {
@@ -253,7 +254,8 @@ impl Checker {
 
     /// Pops the hypotheses of `cited`, and gives its conclusion under the substitution that they make.
     fn apply(&mut self, cited: &Frame) -> Result<Entry, Fault> {
-        let (needed, present) = (cited.hypotheses.len(), self.stack.len());
+        let needed = cited.hypotheses.len();
+        let present = self.stack.len();
         let Some(base) = present.checked_sub(needed) else {
             return Err(Fault::Underflow { needed, present });
         };
@@ -273,12 +275,14 @@ impl Checker {
                 && !self.is_instance(pattern, entry)
             {
                 let expected = self.substitute(pattern)?;
-                let (expected, given) = (self.text(expected).to_vec(), self.text(entry).to_vec());
+                let expected = self.text(expected).to_vec();
+                let given = self.text(entry).to_vec();
                 return Err(Fault::Mismatch { hypothesis: index, expected, given });
             }
         }
         for &(a, b) in &cited.disjoint {
-            let (first, second) = (self.substitution[usize::from(a)], self.substitution[usize::from(b)]);
+            let first = self.substitution[usize::from(a)];
+            let second = self.substitution[usize::from(b)];
             self.each_variable(first, |x| {
                 self.each_variable(second, |y| {
                     if self.disjoint[x * self.variable_count + y] {
@@ -302,7 +306,8 @@ impl Checker {
     }
 
     fn substitute(&mut self, pattern: &[Token]) -> Result<Entry, Fault> {
-        let (start, mut variables) = (self.buffer.len(), 0);
+        let start = self.buffer.len();
+        let mut variables = 0;
         let most = (start + self.longest).min(BUFFER_FACTOR * self.longest);
         for &token in pattern {
             let Some(number) = token.as_variable() else {

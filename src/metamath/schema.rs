@@ -49,13 +49,13 @@ pub(crate) fn fresh(typecode: Sym, next: &mut u32) -> Term {
 
 /// The bindings made in fitting one schema to terms that have no bound work variables.
 #[derive(Clone)]
-pub(crate) struct Fit {
+pub(crate) struct Instantiation {
     slots: SmallVec<[Option<Term>; 12]>,
     /// The work variables of those terms that had to be bound.
     pub outer: Vec<(Term, Term)>,
 }
 
-impl Store for Fit {
+impl Store for Instantiation {
     const UNKNOWNS: Contains = Contains::WORK;
 
     fn value(&self, unknown: &Term) -> Option<&Term> {
@@ -74,14 +74,14 @@ impl Store for Fit {
     }
 }
 
-impl Fit {
-    pub fn new(schema: &Schema) -> Fit {
-        Fit { slots: smallvec::smallvec![None; schema.variables.len()], outer: Vec::new() }
+impl Instantiation {
+    pub fn new(schema: &Schema) -> Instantiation {
+        Instantiation { slots: smallvec::smallvec![None; schema.variables.len()], outer: Vec::new() }
     }
 
     /// Unifies a statement of the schema with `term`. Most of the work is plain matching, done here
     /// without the general algorithm.
-    pub fn fit(&mut self, statement: &Term, term: &Term) -> bool {
+    pub fn unify_schema(&mut self, statement: &Term, term: &Term) -> bool {
         match slot_of(statement) {
             Some(slot)
                 if self.slots[slot].is_none()
@@ -99,15 +99,15 @@ impl Fit {
             None if term.as_work().is_none() => {
                 let mut pairs = statement.args().iter().zip(term.args());
                 statement.same_head(term)
-                    && statement.descend(|| pairs.all(|(part, other)| self.fit(part, other)))
+                    && statement.descend(|| pairs.all(|(part, other)| self.unify_schema(part, other)))
             }
             _ => self.unify(statement, term),
         }
     }
 
     /// For unifying two terms of which neither is a schema's.
-    pub fn empty() -> Fit {
-        Fit { slots: SmallVec::new(), outer: Vec::new() }
+    pub fn empty() -> Instantiation {
+        Instantiation { slots: SmallVec::new(), outer: Vec::new() }
     }
 
     /// The value of each variable; one that has none gets a new work variable, numbered from `next` on.

@@ -1,114 +1,368 @@
-//! Goals, tactics and `qed`: where the systems meet.
+//! Goals, tactics and the record of steps, for any [`Logic`].
 //!
-//! Every tactic works on a [`Board`], which records the primitive steps taken. Nothing here is
-//! trusted. At `qed` the record becomes a proof for the checker of the goal's own system.
+//! A [`State`] is a value: its goals, what is known of its work variables, and the steps so far. Copying one
+//! costs a few pointers. A [`Tactic`] maps a state to a lazy [`Sequence`] of states, as in Isabelle, so
+//! backtracking is only asking for the next one, and an abandoned attempt leaves nothing behind.
+//!
+//! Nothing here is trusted. At `qed` the logic turns the record into a proof for its checker.
 
-mod actions;
-mod attempt;
-mod auto;
-mod board;
-mod budge_goals;
-mod congruence;
-mod guards;
-mod hint;
-mod metamath_goals;
-mod metamath_qed;
-mod plain;
-mod prover;
-mod rebuild;
-mod reduction;
-mod rules;
-mod strategies;
-mod trace;
+pub(crate) mod attempt;
+pub(crate) mod combinators;
+mod evaluator;
+pub(crate) mod rebuild;
+mod schedule;
+pub(crate) mod settings;
+pub(crate) mod simple;
+pub(crate) mod trace;
+pub(crate) mod tree;
 
-pub(crate) use crate::kernel::cases as case_checker;
-pub(crate) use actions::{Action, tactic_library};
-pub(crate) use attempt::{Attempt, Conclusion};
-pub(crate) use auto::Findings;
-pub(crate) use metamath_goals::forward_step;
-pub(crate) use prover::Evaluator;
-pub(crate) use rules::{Declared, case_rule_value, term_rule_value, term_rules};
-pub(crate) use strategies::Adapter;
-
-use crate::metamath::Library;
-use crate::metamath::theory::{Matching, Theory};
-use crate::source::Limits;
+use crate::source::{Budget, Error, Result, Span, deep};
+use crate::tactical::{self, Event, Host, Program, Signature, TacticKind, Value};
 use crate::term::{Sym, Term};
-use std::sync::Arc;
-use std::time::Duration;
+use rebuild::Edge;
+use rustc_hash::FxHashMap;
+use settings::Settings;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use trace::{Lines, Note, Trace};
+use tree::{Goal, GoalTree, Justification};
 
-/// What `set` changes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Settings {
-    pub limits: Limits,
-    /// Whether `TRS(…)` runs on the native engine instead of as its program.
-    pub native: bool,
-    /// Whether a program's primitive steps are recorded, without which its result is unchecked.
-    pub record: bool,
-    pub annotations: bool,
-    /// z3's time for one verification condition; `None` does without it.
-    pub solver: Option<Duration>,
-    pub matching: Matching,
-    /// Lines in a list of hints, search results or trace.
-    pub rows: usize,
+/// Tactics that may be under way at once.
+const DEEPEST_TACTICS: usize = 50_000;
+/// Tactics that are kept ready to run. A program can make any number.
+const MOST_PREPARED: usize = 4096;
+
+/// A kind of goal. Its value holds what one proof is about, such as the hypotheses.
+pub(crate) trait Logic: Clone + Send + Sync + 'static {
+    /// All that has been declared or loaded.
+    type World;
+    /// A primitive step.
+    type Inference: Send + Sync;
+    /// Something that must stay true as work variables get their values.
+    type Constraint: Clone + Send + Sync;
+    /// What its tactics add to the trace.
+    type Note: Send + Sync;
+
+    /// Its own tactics. It also has the combinators.
+    const TACTICS: &'static [Native<Self>];
+    /// Whether the goals are the cases of a case split, as opposed to obligations.
+    const SPLITS_CASES: bool = false;
+    /// Whether a goal would lose its meaning if another library were loaded.
+    const HOLDS_LIBRARY: bool = false;
+
+    /// A goal as the user reads it, without quotes, and cut short after about `limit` characters.
+    fn spell(&self, formula: &Term, limit: usize) -> String;
+
+    fn write_note(&self, world: &Self::World, note: &Self::Note, lines: &mut Lines<'_>) -> Result<()>;
+
+    /// Has the checker check the finished proof of `root`, and adds the theorem to `world`.
+    fn qed(
+        &self,
+        world: &mut Self::World,
+        tree: &Tree<Self>,
+        root: &Goal,
+        name: Option<Sym>,
+        budget: &Budget,
+    ) -> Result<Proved>;
+
+    /// Whether these open goals leave nothing to do but `qed`.
+    fn is_finished(&self, goals: &[Term]) -> bool {
+        goals.is_empty()
+    }
+
+    /// The same, with what has been added to `world` since the goal was opened.
+    fn refreshed(&self, _world: &Self::World) -> Self {
+        self.clone()
+    }
+
+    fn hypotheses(&self) -> &[(Sym, Term)] {
+        &[]
+    }
+
+    /// What applies to a goal, best first.
+    fn hints(_runner: &mut Runner<'_, Self>, _goal: &Goal) -> Result<Vec<Hint>> {
+        Ok(Vec::new())
+    }
+
+    /// The statement of `have`, which is `written` with its quotes, under a name that must be free.
+    fn read_lemma(&self, _tree: &Tree<Self>, _written: &Span) -> Result<Term> {
+        Err(Error::new("`have` does not work on this kind of goal"))
+    }
+
+    /// Whether a lemma may not have this name.
+    fn is_taken(_world: &Self::World, _name: Sym) -> bool {
+        false
+    }
+
+    /// The term of `$ … $` in a program, if this logic has its own way to read that.
+    fn read_math(&self, _tree: &Tree<Self>, _text: &Span) -> Option<Result<Term>> {
+        None
+    }
+
+    /// Gives a work variable the value that is `written` as for `apply`, or refuses.
+    fn assign(_runner: &mut Runner<'_, Self>, _unknown: &Term, _written: &str) -> Result<Option<()>> {
+        Ok(None)
+    }
+
+    /// Why the work variables' values break a constraint, if they do.
+    fn broken_constraint(_runner: &Runner<'_, Self>) -> Result<Option<Error>> {
+        Ok(None)
+    }
+
+    /// A faster tactic with the same results as `program(inf)`.
+    fn shortcut(_program: &Program, _inf: &Value, _settings: &Settings) -> Option<Rc<dyn Tactic<Self>>> {
+        None
+    }
+
+    /// Adds the steps that the `events` of a program's run on `input` may stand for, each with its time.
+    fn edges(
+        _runner: &Runner<'_, Self>,
+        _inf: &Value,
+        _input: &Term,
+        _events: Vec<Event>,
+        _edges: &mut Vec<(usize, Edge<Self>)>,
+    ) -> Result<()> {
+        Ok(())
+    }
 }
 
-impl Default for Settings {
-    fn default() -> Self {
-        Settings {
-            limits: Limits::default(),
-            native: true,
-            record: true,
-            annotations: false,
-            solver: Some(Duration::from_secs(2)),
-            matching: Matching::Terms,
-            rows: 200,
+pub(crate) type Tree<L> = GoalTree<<L as Logic>::Inference, <L as Logic>::Constraint>;
+
+/// A proof in progress.
+pub(crate) struct State<L: Logic> {
+    pub tree: Tree<L>,
+    /// A tactic is given one, and leaves those that it has reduced it to.
+    pub goals: Vec<Goal>,
+}
+
+pub(crate) trait Tactic<L: Logic> {
+    /// The states that `goal` can be taken to, the preferred one first; none for `omega`. No work is done
+    /// until they are asked for.
+    fn results(self: Rc<Self>, tree: Tree<L>, goal: Goal) -> Box<dyn Sequence<L>>;
+}
+
+pub(crate) trait Sequence<L: Logic> {
+    fn next(&mut self, runner: &mut Runner<'_, L>) -> Result<Option<State<L>>>;
+
+    /// Whether it is known to have no more, so that a search need not keep it.
+    fn is_spent(&self) -> bool;
+}
+
+/// A line in a table of tactics, from which `by`, `help` and completion all work.
+pub(crate) struct Native<L: Logic> {
+    pub signature: &'static Signature,
+    pub make: fn(&[Value]) -> Result<Rc<dyn Tactic<L>>>,
+}
+
+/// What `qed` has established.
+pub(crate) struct Proved {
+    pub name: Sym,
+    /// The result, and then its conditions or assumptions.
+    pub lines: Vec<String>,
+}
+
+pub(crate) struct Hint {
+    /// What to put after `by`.
+    pub tactic: String,
+    /// The name that `apply` takes, if it is that tactic.
+    pub name: Option<String>,
+    /// The goals that it would leave, where they are known.
+    pub leaves: Option<Vec<String>>,
+}
+
+/// What the searches of one command found, in order, as a saved script has it.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub to_replay: VecDeque<String>,
+    pub made: Vec<String>,
+}
+
+/// The goals that a tactic leaves, or `None` for `omega`.
+pub(crate) type Outcome = Option<Vec<Goal>>;
+
+/// What tactics share while one command runs.
+pub(crate) struct Runner<'a, L: Logic> {
+    pub logic: L,
+    pub world: &'a L::World,
+    pub settings: &'a Settings,
+    pub budget: &'a Budget,
+    /// The tree that a [simple] tactic is extending.
+    pub tree: Tree<L>,
+    /// Why the last tactic gave `omega`.
+    pub refusal: Option<Error>,
+    /// Whether a refusal may reach the user, and so is worth wording.
+    pub explains: bool,
+    /// Things to tell the user besides the goals.
+    pub remarks: Vec<String>,
+    pub findings: Findings,
+    /// Whether a tactic that fits in several ways offers them all, as it does within a search.
+    offers_all: bool,
+    /// Whether steps are being kept for a proof, as they are not under `eval`.
+    records: bool,
+    /// Under `eval`, runs the tactics that this logic lacks.
+    fallback: Option<Box<dyn Host + 'a>>,
+    trace: Trace<L::Note>,
+    depth: usize,
+    /// By address; the tactic is kept so that its address stays its own.
+    prepared: FxHashMap<usize, (tactical::Tactic, Rc<dyn Tactic<L>>)>,
+}
+
+impl<'a, L: Logic> Runner<'a, L> {
+    pub fn new(
+        logic: L,
+        world: &'a L::World,
+        settings: &'a Settings,
+        tree: Tree<L>,
+        budget: &'a Budget,
+    ) -> Self {
+        Runner {
+            logic,
+            world,
+            settings,
+            budget,
+            tree,
+            refusal: None,
+            explains: true,
+            remarks: Vec::new(),
+            findings: Findings::default(),
+            offers_all: false,
+            records: true,
+            fallback: None,
+            trace: Trace::default(),
+            depth: 0,
+            prepared: FxHashMap::default(),
         }
     }
-}
 
-/// Everything declared or loaded that a tactic can see. Cloning is cheap.
-#[derive(Clone, Default)]
-pub(crate) struct World {
-    pub budge: crate::budge::System,
-    pub library: Library,
-    pub systems: imbl::OrdMap<Sym, Arc<Declared>>,
-    pub sigma: crate::sigma::Program,
-    pub settings: Settings,
-}
-
-impl World {
-    pub fn theory(&self, before: Option<crate::metamath::AssertionId>) -> Theory {
-        Theory::new(&self.library, self.settings.matching, before)
+    pub fn refuse<T>(&mut self, why: impl FnOnce(&Self) -> Error) -> Result<Option<T>> {
+        self.refusal = self.explains.then(|| why(self));
+        Ok(None)
     }
-}
 
-/// The system that a goal belongs to.
-#[derive(Clone)]
-enum Logic {
-    /// The goals are a case split.
-    Plain,
-    Budge,
-    Metamath(Arc<Setting>),
-}
+    /// Runs `work` without explaining its refusals.
+    pub fn quietly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let explains = std::mem::replace(&mut self.explains, false);
+        let result = work(self);
+        self.explains = explains;
+        result
+    }
 
-/// What a Metamath proof may draw on.
-struct Setting {
-    theory: Theory,
-    hypotheses: Vec<(Sym, Term)>,
-}
+    /// Runs `work`, and takes back all that it did to the tree if it gives nothing.
+    pub fn tentatively<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<Option<T>>) -> Result<Option<T>> {
+        let before = self.tree.clone();
+        let outcome = work(self)?;
+        if outcome.is_none() {
+            self.tree = before;
+        }
+        Ok(outcome)
+    }
 
-impl Logic {
-    /// A goal as the user reads it, without quotes.
-    fn spell(&self, formula: &Term, limit: usize) -> String {
-        use crate::source::wording::{clip, join};
-        match self {
-            Logic::Metamath(setting) => clip(setting.theory.statement(formula), limit),
-            Logic::Budge if *formula.head() == crate::term::Head::Word => {
-                let is_letter = |part: &&Term| *part.head() != crate::term::Head::Word;
-                join(formula.subterms().filter(is_letter).take(limit).map(Term::as_symbol), "")
+    /// Closes `goal` by a primitive step whose premises are new goals, and gives those.
+    pub fn reduce(
+        &mut self,
+        goal: &Goal,
+        inference: L::Inference,
+        premises: impl IntoIterator<Item = Term>,
+    ) -> Vec<Goal> {
+        self.tree.reduce(goal, Justification::By(inference), premises)
+    }
+
+    /// Refuses if the work variables' values now break a condition of an earlier step.
+    pub fn keeps_constraints(&mut self) -> Result<Option<()>> {
+        let broken =
+            if self.tree.commitments.constraints.is_empty() { None } else { L::broken_constraint(self)? };
+        broken.map_or(Ok(Some(())), |error| self.refuse(|_| error))
+    }
+
+    pub fn brief(&self, formula: &Term) -> String {
+        self.logic.spell(&self.tree.resolve(formula), 200)
+    }
+
+    pub fn note(&mut self, note: impl FnOnce() -> L::Note) {
+        self.trace.add(self.depth, || Note::Own(note()));
+    }
+
+    /// The results of a tactic as the user or a program has it.
+    pub fn results(&mut self, tactic: &tactical::Tactic, tree: Tree<L>, goal: Goal) -> Result<Call<L>> {
+        self.budget.spend(16)?;
+        if self.depth == DEEPEST_TACTICS {
+            return Err(Error::limit(format!(
+                "tactics call each other deeper than the limit of {DEEPEST_TACTICS}"
+            )));
+        }
+        let called =
+            || Note::Called { tactic: tactic.name.clone(), goal: tree.formula(&goal), applied: false };
+        let entry = self.trace.add(self.depth, called);
+        Ok(Call { results: Some(self.prepare(tactic)?.results(tree, goal)), entry })
+    }
+
+    /// Takes [`Self::tree`] on to the first result of a tactic.
+    pub fn apply(&mut self, tactic: &tactical::Tactic, goal: &Goal) -> Result<Outcome> {
+        self.tentatively(|runner| {
+            let first = runner.results(tactic, runner.tree.clone(), goal.clone())?.next(runner)?;
+            Ok(first.map(|state| {
+                runner.tree = state.tree;
+                state.goals
+            }))
+        })
+    }
+
+    fn prepare(&mut self, tactic: &tactical::Tactic) -> Result<Rc<dyn Tactic<L>>> {
+        if let Some((_, ready)) = self.prepared.get(&tactic.address()) {
+            return Ok(ready.clone());
+        }
+        let own = match &tactic.kind {
+            TacticKind::Native(signature, arguments) => {
+                let mut natives = combinators::table::<L>()
+                    .into_iter()
+                    .chain(L::TACTICS.iter().map(|own| Native { ..*own }));
+                natives
+                    .find(|native| native.signature.name == signature.name)
+                    .map(|native| (native.make)(arguments))
             }
-            _ => clip(formula, limit),
+            TacticKind::Generated(program, _) if self.fallback.is_some() && program.is_standard("TRS") => {
+                None
+            }
+            TacticKind::Generated(program, inf) => Some(Ok(
+                L::shortcut(program, &inf[0], self.settings).unwrap_or_else(|| rebuild::recorded(tactic))
+            )),
+            TacticKind::Procedure(_) => Some(Ok(rebuild::recorded(tactic))),
+        };
+        let ready = own.unwrap_or_else(|| Ok(evaluator::foreign(tactic)))?;
+        if self.prepared.len() == MOST_PREPARED {
+            self.prepared.clear();
         }
+        self.prepared.insert(tactic.address(), (tactic.clone(), ready.clone()));
+        Ok(ready)
+    }
+}
+
+/// A tactic under way, with its line in the trace.
+pub(crate) struct Call<L: Logic> {
+    results: Option<Box<dyn Sequence<L>>>,
+    entry: Option<usize>,
+}
+
+impl<L: Logic> Sequence<L> for Call<L> {
+    fn next(&mut self, runner: &mut Runner<'_, L>) -> Result<Option<State<L>>> {
+        let Some(results) = &mut self.results else { return Ok(None) };
+        runner.refusal = None;
+        runner.depth += 1;
+        let next = deep(|| results.next(runner));
+        runner.depth -= 1;
+        if matches!(next, Ok(Some(_))) {
+            runner.trace.mark_applied(self.entry);
+        }
+        next
+    }
+
+    fn is_spent(&self) -> bool {
+        self.results.as_ref().is_none_or(|results| results.is_spent())
+    }
+}
+
+impl<L: Logic> Drop for Call<L> {
+    fn drop(&mut self) {
+        deep(|| self.results = None);
     }
 }

@@ -1,137 +1,111 @@
 //! What `trace` shows: which tactic ran on what, which rule fired where, which label led to which.
 
-use super::case_checker::Assumption;
-use super::{Logic, World};
-use crate::rewrite::Strategy;
-use crate::rewrite::stepper::System;
+use crate::source::wording::{brief, join};
 use crate::source::{Budget, Result};
-use crate::tactical::Tactic;
-use crate::term::position::{Path, describe};
+use crate::term::position::describe;
 use crate::term::{Sym, Term};
-use std::ops::ControlFlow;
-use std::sync::Arc;
 
 /// Notes kept of one `by`.
 const MOST_NOTES: usize = 10_000;
 
-pub(super) enum Note {
-    Called {
-        tactic: Tactic,
-        goal: Term,
-        applied: bool,
-    },
-    Fired {
-        rule: Fired,
-        path: Path,
-        before: Term,
-        after: Vec<Term>,
-    },
-    /// Stands for all the steps of a native run.
-    Normalized {
-        system: Arc<System>,
-        strategy: Strategy,
-        formula: Term,
-    },
-    Labelled {
-        from: Option<Sym>,
-        to: Sym,
-        formula: Term,
-    },
+/// `N` is what a logic's own tactics note.
+pub(super) enum Note<N> {
+    Called { tactic: String, goal: Term, applied: bool },
+    Labelled { from: Option<Sym>, to: Sym, formula: Term },
+    Own(N),
 }
 
-pub(super) enum Fired {
-    Declared(Assumption),
-    Loaded(String),
-}
-
-pub(super) struct Trace {
+pub(super) struct Trace<N> {
     /// Each with how deep in tactics it was made.
-    notes: Vec<(usize, Note)>,
+    notes: Vec<(usize, Note<N>)>,
     room: usize,
 }
 
-impl Default for Trace {
+/// The lines written so far.
+pub(crate) struct Lines<'a> {
+    pub budget: &'a Budget,
+    written: Vec<String>,
+    depth: usize,
+    rows: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(rows: usize, budget: &'a Budget) -> Self {
+        Lines { budget, written: Vec::new(), depth: 0, rows }
+    }
+
+    pub(super) fn finish(self) -> Vec<String> {
+        self.written
+    }
+
+    /// Whether there is already one line more than will be shown.
+    pub fn is_full(&self) -> bool {
+        self.written.len() > self.rows
+    }
+
+    pub fn add(&mut self, line: impl std::fmt::Display) {
+        self.written.push(format!("{}{line}", "  ".repeat(self.depth.min(20))));
+    }
+
+    /// Says that `rule` made `after` of the part at `path`.
+    pub fn add_firing(
+        &mut self,
+        rule: &str,
+        path: &[u32],
+        before: &str,
+        after: impl IntoIterator<Item = String>,
+    ) {
+        self.add(format_args!(
+            "at {}  {before}  ~>  {}   by {rule}",
+            brief(describe(path)),
+            join(after, "  |  ")
+        ));
+    }
+}
+
+impl<N> Default for Trace<N> {
     fn default() -> Self {
         Trace { notes: Vec::new(), room: MOST_NOTES }
     }
 }
 
-impl Trace {
-    pub fn off() -> Trace {
+impl<N> Trace<N> {
+    pub fn off() -> Self {
         Trace { notes: Vec::new(), room: 0 }
     }
 
-    pub fn add(&mut self, depth: usize, note: impl FnOnce() -> Note) -> Option<usize> {
+    pub fn add(&mut self, depth: usize, note: impl FnOnce() -> Note<N>) -> Option<usize> {
         self.room = self.room.checked_sub(1)?;
         self.notes.push((depth, note()));
         Some(self.notes.len() - 1)
     }
 
-    pub fn settle(&mut self, entry: Option<usize>, has_applied: bool) {
+    pub fn mark_applied(&mut self, entry: Option<usize>) {
         if let Some((_, Note::Called { applied, .. })) = entry.map(|index| &mut self.notes[index]) {
-            *applied = has_applied;
+            *applied = true;
         }
     }
 
-    /// Adds lines until there are more than `rows`.
     pub fn write(
         &self,
-        world: &World,
-        logic: &Logic,
-        rows: usize,
-        budget: &Budget,
-        lines: &mut Vec<String>,
+        lines: &mut Lines<'_>,
+        spell: impl Fn(&Term) -> String,
+        write_own: impl Fn(&N, &mut Lines<'_>) -> Result<()>,
     ) -> Result<()> {
-        let spell = |formula: &Term| logic.spell(formula, 160);
-        let fired = |rule: &Fired, path: &[u32], before: &Term, after: &[Term]| {
-            let (name, part): (_, &dyn Fn(&Term) -> String) = match (rule, logic) {
-                (Fired::Declared(rule), _) => (world.describe(rule), &spell),
-                (Fired::Loaded(label), Logic::Metamath(setting)) => {
-                    (label.clone(), &|term| crate::source::wording::brief(setting.theory.phrase(term)))
-                }
-                (Fired::Loaded(label), _) => (label.clone(), &spell),
-            };
-            let results = crate::source::wording::join(after.iter().map(part), "  |  ");
-            format!(
-                "at {}  {}  ~>  {results}   by {name}",
-                crate::source::wording::brief(describe(path)),
-                part(before)
-            )
-        };
         for (depth, note) in &self.notes {
-            let indent = "  ".repeat(*depth.min(&20));
+            lines.depth = *depth;
             match note {
-                _ if lines.len() > rows => break,
-                Note::Called { tactic, goal, applied } => {
-                    lines.push(format!(
-                        "{indent}{} on {}{}",
-                        tactic.name,
-                        spell(goal),
-                        if *applied { "" } else { "  gives omega" }
-                    ));
-                }
-                Note::Fired { rule, path, before, after } => {
-                    lines.push(format!("{indent}{}", fired(rule, path, before, after)))
-                }
+                _ if lines.is_full() => break,
+                Note::Called { tactic, goal, applied } => lines.add(format_args!(
+                    "{tactic} on {}{}",
+                    spell(goal),
+                    if *applied { "" } else { "  gives omega" }
+                )),
                 Note::Labelled { from: Some(from), to, formula } => {
-                    lines.push(format!("{indent}{from} -> {to}: {}", spell(formula)))
+                    lines.add(format_args!("{from} -> {to}: {}", spell(formula)))
                 }
-                Note::Labelled { to, formula, .. } => lines.push(format!("{indent}{to}: {}", spell(formula))),
-                Note::Normalized { system, strategy, formula } => {
-                    let mut watcher = |step: crate::rewrite::Rewrite, before: &Term, after: &Term| {
-                        let rule = Fired::Declared(Assumption::Rule(step.rule));
-                        lines.push(format!(
-                            "{indent}{}",
-                            fired(&rule, &step.path, before, std::slice::from_ref(after))
-                        ));
-                        Ok(if lines.len() > rows {
-                            ControlFlow::Break(())
-                        } else {
-                            ControlFlow::Continue(())
-                        })
-                    };
-                    system.normalize(formula, *strategy, budget, Some(&mut watcher))?;
-                }
+                Note::Labelled { to, formula, .. } => lines.add(format_args!("{to}: {}", spell(formula))),
+                Note::Own(own) => write_own(own, lines)?,
             }
         }
         Ok(())

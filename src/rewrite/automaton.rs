@@ -230,7 +230,8 @@ impl Compiler {
     /// Emits the code that tries `rows` in order, and gives the instructions that fail out of it.
     fn rows(&mut self, rows: Vec<Row>, free: Register, rules: &[Arc<Rule>]) -> Vec<Address> {
         self.reserve(free + 1);
-        let (mut failures, mut rest) = (Vec::new(), &rows[..]);
+        let mut failures = Vec::new();
+        let mut rest = &rows[..];
         while let Some(first) = rest.first() {
             self.land(std::mem::take(&mut failures));
             let tested_by = |register: Register| {
@@ -299,7 +300,8 @@ impl Compiler {
     /// Emits rules whose left sides have matched but for repeated variables. What one rule computed
     /// before its first test is kept for the next.
     fn matched(&mut self, rows: &[Row], free: Register, rules: &[Arc<Rule>]) -> Vec<Address> {
-        let (mut failures, mut shared) = (Vec::new(), Known { free, ..Known::default() });
+        let mut failures = Vec::new();
+        let mut shared = Known { free, ..Known::default() };
         for row in rows {
             self.land(std::mem::take(&mut failures));
             let rule = &rules[row.rule as usize];
@@ -339,7 +341,8 @@ impl Compiler {
         {
             Instruction::Return { result: self.compute_for(term, rule, &mut known), rule }
         } else {
-            let (symbol, args) = (self.symbol(term), self.arguments(term, rule, &mut known));
+            let symbol = self.symbol(term);
+            let args = self.arguments(term, rule, &mut known);
             match self.defined.contains_key(&key(term)) {
                 true => Instruction::TailCall { function: symbol, args, rule },
                 false => Instruction::ReturnBuilt { symbol, args, rule },
@@ -377,7 +380,8 @@ impl Compiler {
         let instruction = match self.constant(term, rule) {
             Some(constant) => Instruction::Constant { target: known.free, term: constant },
             None => {
-                let (symbol, args) = (self.symbol(term), self.arguments(term, rule, known));
+                let symbol = self.symbol(term);
+                let args = self.arguments(term, rule, known);
                 match self.defined.contains_key(&key(term)) {
                     true => Instruction::Call { target: known.free, function: symbol, args },
                     false => Instruction::Build { target: known.free, symbol, args },
@@ -401,7 +405,8 @@ impl Compiler {
         }
         let args: Option<Vec<u32>> =
             term.descend(|| term.args().iter().map(|arg| self.constant(arg, rule)).collect());
-        let (symbol, fresh) = (self.symbol(term), self.code.constants.len() as u32);
+        let symbol = self.symbol(term);
+        let fresh = self.code.constants.len() as u32;
         let address = args.map(|args| {
             let address = if args.is_empty() { *self.leaves.entry(symbol).or_insert(fresh) } else { fresh };
             if address == fresh {

@@ -65,7 +65,8 @@ pub(crate) fn normalize(rules: &[Arc<Rule>], term: &Term, budget: &Budget) -> Re
             *function = compiled.symbols[*function as usize].entry.unwrap_or_default();
         }
     }
-    let (constants, mut heap) = (compiled.code.constants.len(), std::mem::take(&mut compiled.code.constants));
+    let constants = compiled.code.constants.len();
+    let mut heap = std::mem::take(&mut compiled.code.constants);
     heap.resize(constants + SMALLEST_HEAP, 0);
     let mut machine = Machine {
         heap,
@@ -88,11 +89,14 @@ pub(crate) fn normalize(rules: &[Arc<Rule>], term: &Term, budget: &Budget) -> Re
 
 impl Machine<'_> {
     fn run(&mut self, compiled: &Compiler, mut next: usize) -> Result<u32> {
-        let (instructions, operands) = (&compiled.code.instructions[..], &compiled.code.operands[..]);
+        let instructions = &compiled.code.instructions[..];
+        let operands = &compiled.code.operands[..];
         let slice = |args: Operands| &operands[args.start as usize..][..args.count as usize];
         let frame_size = compiled.code.registers as usize + 1;
         // For each caller, where it goes on and where its registers start.
-        let (mut callers, mut base, mut fuel) = (Vec::<(u32, u32)>::new(), 0, POLL);
+        let mut callers = Vec::<(u32, u32)>::new();
+        let mut base = 0;
+        let mut fuel = POLL;
         self.registers.resize(2 * frame_size, 0);
         loop {
             let instruction = &instructions[next];
@@ -119,7 +123,8 @@ impl Machine<'_> {
                     continue;
                 }
                 Instruction::Compare { a, b, equal, otherwise } => {
-                    let (a, b) = (self.registers[base + a as usize], self.registers[base + b as usize]);
+                    let a = self.registers[base + a as usize];
+                    let b = self.registers[base + b as usize];
                     if (a == b || self.equal(a, b)?) != equal {
                         next = otherwise as usize;
                     }
@@ -225,11 +230,13 @@ impl Machine<'_> {
     /// Copies what the first `live` registers reach, breadth first, and leaves room for `needed` words.
     #[cold]
     fn collect(&mut self, live: usize, needed: usize) -> Result<()> {
-        let (mut old, constants) = (std::mem::take(&mut self.heap), self.constants);
+        let mut old = std::mem::take(&mut self.heap);
+        let constants = self.constants;
         let mut new = Vec::with_capacity(old.len());
         new.extend_from_slice(&old[..constants]);
         let mut moved = |address: u32, new: &mut Vec<u32>| {
-            let (at, word) = (address as usize, old[address as usize]);
+            let at = address as usize;
+            let word = old[address as usize];
             if at < constants {
                 return address;
             }
@@ -260,10 +267,13 @@ impl Machine<'_> {
     }
 
     fn equal(&mut self, a: u32, b: u32) -> Result<bool> {
-        let (mut pair, mut visits, mut visited) = (Some((a, b)), 0, FxHashSet::default());
+        let mut pair = Some((a, b));
+        let mut visits = 0;
+        let mut visited = FxHashSet::default();
         self.pairs.clear();
         while let Some((a, b)) = pair.take().or_else(|| self.pairs.pop()) {
-            let (first, second) = (self.heap[a as usize] as usize, self.heap[b as usize] as usize);
+            let first = self.heap[a as usize] as usize;
+            let second = self.heap[b as usize] as usize;
             if first != second && self.classes[first] != self.classes[second] {
                 return Ok(false);
             }
@@ -287,9 +297,11 @@ impl NormalForm {
     }
 
     pub fn to_term(&self, budget: &Budget) -> Result<Term> {
-        let (mut built, mut pending) = (FxHashMap::<u32, Term>::default(), vec![self.root]);
+        let mut built = FxHashMap::<u32, Term>::default();
+        let mut pending = vec![self.root];
         while let Some(&address) = pending.last() {
-            let ((sample, args), waiting) = (self.parts(address), pending.len());
+            let (sample, args) = self.parts(address);
+            let waiting = pending.len();
             pending.extend(args.iter().filter(|arg| !built.contains_key(arg)));
             if pending.len() == waiting {
                 let term = Term::new(
@@ -312,7 +324,9 @@ impl NormalForm {
         };
         let names: Vec<String> = self.samples.iter().map(name).collect();
         // Each open term, with how many of its arguments are written.
-        let (mut text, mut open, mut next) = (Vec::new(), Vec::<(u32, u32)>::new(), Some(self.root));
+        let mut text = Vec::new();
+        let mut open = Vec::<(u32, u32)>::new();
+        let mut next = Some(self.root);
         loop {
             if let Some(address) = next.take() {
                 text.extend_from_slice(names[self.heap[address as usize] as usize].as_bytes());

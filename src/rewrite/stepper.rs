@@ -188,7 +188,8 @@ impl Run<'_> {
         let mut size = term.size();
         let mut stack = Vec::<Frame>::new();
         // Whether the focus has yet to be tried, which it is before its arguments when outermost.
-        let (mut untried, mut from) = (true, 0);
+        let mut untried = true;
+        let mut from = 0;
         loop {
             self.budget.spend(1)?;
             if !focus.is_normal_under(stamp) {

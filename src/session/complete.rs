@@ -4,6 +4,7 @@ use super::commands::{self, first_word, help, look, settings};
 use super::{Session, files};
 use crate::budge::parse::is_statement;
 use crate::budge::values::Schema;
+use crate::logics::signatures;
 use crate::source::{Budget, Limits};
 use crate::tactical::Scope;
 use crate::term::Sym;
@@ -38,7 +39,7 @@ impl Session {
         let own = self
             .names()
             .into_iter()
-            .chain(state.results.keys().copied())
+            .chain(state.world.results.keys().copied())
             .chain(state.variables.iter().copied());
         own.chain(state.world.budge.names()).chain(state.world.library.labels())
     }
@@ -83,15 +84,17 @@ impl Session {
 
     /// The names that `apply` would accept on the first goal, best first.
     fn fitting_names(&self) -> Vec<String> {
-        let (state, budget) =
-            (&self.timeline.state, Budget::new(Limits { time: Some(PATIENCE), ..Limits::default() }));
-        let hints = state.attempt.as_ref().and_then(|attempt| attempt.hints(&state.world, &budget).ok());
+        let state = &self.timeline.state;
+        let budget = Budget::new(Limits { time: Some(PATIENCE), ..Limits::default() });
+        let hints =
+            state.attempt.as_ref().and_then(|attempt| attempt.hints(state.world.surroundings(&budget)).ok());
         hints.into_iter().flatten().filter_map(|hint| hint.name).collect()
     }
 
     /// The completions of the last word of `line`.
     pub(crate) fn complete(&self, mut line: &str) -> Completion {
-        let (whole, state) = (line, &self.timeline.state);
+        let whole = line;
+        let state = &self.timeline.state;
         while let ("fail", inner) = first_word(line)
             && !inner.is_empty()
         {
@@ -106,9 +109,8 @@ impl Session {
         };
         let rules =
             |typed| starting(typed, &mut state.world.budge.names().chain(state.world.library.labels()));
-        let (word, value) = (after(&|letter| letter.is_whitespace() || letter == ';'), |word: &'_ str| {
-            word.split_once('=').map(|parts| parts.1.len())
-        });
+        let value = |word: &'_ str| word.split_once('=').map(|parts| parts.1.len());
+        let word = after(&|letter| letter.is_whitespace() || letter == ';');
         let (typed, options) = match (first_word(line), open_label_call(line)) {
             _ if is_statement(line) => match line
                 .split_once(':')
@@ -145,6 +147,9 @@ impl Session {
                     commands::all()
                         .map(|command| command.name)
                         .chain(help::TOPICS.map(|topic| topic.0))
+                        .chain(
+                            signatures().into_iter().map(|tactic| tactic.name).filter(|&name| name != "auto"),
+                        )
                         .filter(|name| !name.is_empty()),
                 ),
             ),
@@ -197,6 +202,14 @@ impl Session {
                 return commands::all()
                     .find(|command| command.name == name)
                     .map(|command| command.usage.into());
+            }
+            (("by", _), None) => {
+                let called =
+                    line.strip_suffix('(')?.rsplit(|letter: char| !letter.is_alphanumeric()).next()?;
+                return signatures()
+                    .into_iter()
+                    .find(|tactic| tactic.name == called)
+                    .map(|tactic| tactic.usage.into());
             }
             _ => return None,
         };

@@ -1,9 +1,11 @@
 //! Bringing files of every kind into a session, and checking or running them from the command line.
 
-use super::timeline::Fingerprint;
-use super::{Context, Reply, Session, script};
+use super::reply::Reply;
+use super::{Context, Fingerprint, Session, script, timeline};
+use crate::logics::formula::Formula;
+use crate::logics::formula::rules::term_rule_value;
+use crate::logics::world::Declared;
 use crate::metamath::{Dialect, Library, Loaded};
-use crate::proof::{Attempt, Declared, term_rule_value};
 use crate::rewrite::rec::Specification;
 use crate::source::file::{self, FileKind};
 use crate::source::wording::{count, join};
@@ -36,8 +38,8 @@ impl Context<'_> {
     /// Says what the file prints, and gives a summary of it.
     pub(super) fn load(&mut self, path: &Path) -> Result<String> {
         let built_in = BUILT_IN.iter().find(|entry| Path::new(entry.0) == path);
-        let (kind, identity) =
-            (FileKind::of(path)?, if built_in.is_some() { path.to_owned() } else { file::identity(path) });
+        let kind = FileKind::of(path)?;
+        let identity = if built_in.is_some() { path.to_owned() } else { file::identity(path) };
         self.note_files([path]);
         let source =
             built_in.map_or_else(|| file::read(path), |(name, text)| Ok(Source::new(*name, *text)))?;
@@ -84,7 +86,7 @@ impl Context<'_> {
                     .note("`reload` reads it again")),
             };
         }
-        if self.state().attempt.as_ref().is_some_and(|attempt| attempt.theory().is_some()) {
+        if self.state().attempt.as_ref().is_some_and(|attempt| attempt.holds_library()) {
             return Err(Error::new("the library cannot change while a Metamath goal is open")
                 .note("finish with `qed` or `abort` first"));
         }
@@ -111,7 +113,7 @@ impl Context<'_> {
             };
         self.note_files(library.database.sources.iter().filter_map(|source| source.path.as_deref()));
         self.reply.warnings.extend(warnings);
-        self.reply.warnings.extend(
+        self.reply.incomplete.extend(
             incomplete
                 .into_iter()
                 .map(|error| error.note("neither it nor what rests on it can be used in a proof")),
@@ -122,19 +124,19 @@ impl Context<'_> {
 
     /// Opens a TPTP problem as the goal that its axioms imply its conjecture.
     fn load_problem(&mut self, source: &Arc<Source>) -> Result<String> {
-        let problem = Problem::read(source)?;
+        let mut problem = Problem::read(source, &self.budget.uncounted())?;
+        self.reply.warnings.append(&mut problem.warnings);
         problem.inappropriate.clone().map_or(Ok(()), Err)?;
-        let (axioms, conjecture) = (
-            problem.axioms.iter().map(|axiom| axiom.1.clone()),
-            problem.conjecture().unwrap_or_else(|| Term::truth(false)),
-        );
+        let axioms = problem.axioms.iter().map(|axiom| axiom.1.clone());
+        let conjecture = problem.conjecture().unwrap_or_else(|| Term::truth(false));
         let premise = axioms.reduce(|a, b| Term::op(Op::And, [a, b]));
         self.note_files(problem.files.iter().map(|path| &**path));
-        self.open(Attempt::plain(
+        self.open(
+            Formula,
             premise
                 .into_iter()
                 .fold(conjecture, |conjecture, premise| Term::op(Op::Implies, [premise, conjecture])),
-        ));
+        );
         Ok(format!(
             "{}, {}",
             count(problem.axioms.len(), "axiom"),
@@ -198,7 +200,7 @@ impl Context<'_> {
         outcome.map_err(|error| {
             if error.kind() == ErrorKind::File { error.with_kind(ErrorKind::Invalid) } else { error }
         })?;
-        let (replay, files) = steps.as_one();
+        let (replay, files) = timeline::as_one(&steps);
         self.replay = Some(replay);
         self.files.extend(files);
         Ok(format!("{} commands", commands.len()))
@@ -223,13 +225,18 @@ pub(crate) fn check_file(mut session: Session, path: &Path) -> Result<Checked> {
         return Err(Error::new(format!("{} ends with a goal that is not proved", path.display()))
             .note("end it with `qed` or `abort`"));
     }
-    Ok(Checked { summary, warnings: reply.warnings, library: Library::default() })
+    Ok(Checked {
+        summary,
+        warnings: [reply.warnings, reply.incomplete].concat(),
+        library: Library::default(),
+    })
 }
 
 impl Session {
     /// Loads a file outside the history, and gives its summary and what it printed.
     pub(crate) fn load_quietly(&mut self, path: &Path) -> (Result<String>, Reply) {
-        let (mut reply, mut budget) = (Reply::default(), self.budget(None));
+        let mut reply = Reply::default();
+        let mut budget = self.budget(None);
         // Each command of a script has its own time.
         if FileKind::of(path)
             .is_ok_and(|kind| matches!(kind, FileKind::Script | FileKind::Sigma | FileKind::Strategies))

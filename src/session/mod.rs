@@ -9,9 +9,12 @@ mod files;
 mod fingerprint;
 pub(crate) mod journal;
 mod problems;
+pub(crate) mod reply;
 pub(crate) mod script;
 mod state;
 mod timeline;
+#[cfg(test)]
+mod toy_tests;
 mod written_back;
 
 pub(crate) use commands::COMMANDS;
@@ -19,14 +22,16 @@ pub(crate) use files::check_file;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use problems::problem_kind;
 
-use crate::proof::Action;
+use crate::logics::Attempt;
+use crate::logics::externals::Strategy;
 use crate::source::budget::{Allowance, Interrupt, Observer};
 use crate::source::{Budget, Error, Limits, Result, Source, Span};
-use crate::strategy::{Strategy, atoms::Atom, compile::scheme_of, network::Network, public::AtomicStrategy};
-use crate::tactical::{Function, Value};
+use crate::strategy::{atoms::Atom, compile::scheme_of, network::Network, public::AtomicStrategy};
+use crate::tactical::{Function, Host, Procedure, Value};
 use crate::term::{Sym, Term};
 use commands::Effect;
 use journal::{Entry, Journal};
+use reply::{Event, MORE_ROWS, Reply};
 use rustc_hash::FxHashSet;
 use script::Queued;
 use state::State;
@@ -34,7 +39,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
-use timeline::{Step, Timeline};
+use timeline::{Change, Timeline};
 
 /// The declarations, theorems and open goal of one user, with their history.
 #[derive(Default)]
@@ -59,24 +64,33 @@ pub struct Session {
     last_output: String,
     /// For `show proof`.
     last_query: Option<Span>,
-    /// For `trace`, until the state next changes: what flowed through the places of the last `run`.
-    last_flow: Option<Vec<String>>,
+    /// For `trace`, until the state next changes.
+    traced: Option<Traced>,
     /// What was registered from Rust; no undo removes it.
     registered: imbl::OrdMap<Sym, Value>,
     registered_strategies: imbl::OrdMap<Sym, Strategy>,
 }
 
-/// All that came of one command. A command that fails may have output too.
-#[derive(Default)]
-pub(crate) struct Reply {
-    pub output: String,
-    /// How many bytes of the output the observer has shown already.
-    pub shown: usize,
-    pub warnings: Vec<Error>,
-    pub error: Option<Error>,
-    pub quits: bool,
-    /// Whether the command only looked at things, so that its output may be paged.
-    pub is_listing: bool,
+/// What `trace` shows in place of the open goal's own steps.
+#[derive(Clone)]
+enum Traced {
+    /// What flowed through the places of a `run`.
+    Flow(Vec<String>),
+    /// The goal with the steps of a `by` that failed.
+    Failure(Arc<Attempt>),
+}
+
+/// A tactic that a program using the library has registered.
+struct Registered<F>(F);
+
+impl<F: Fn(&Term) -> Result<Option<Vec<Term>>> + Send + Sync> Procedure for Registered<F> {
+    fn run(&self, formula: &Term, _: &mut dyn Host, _: &Budget) -> Result<Option<Vec<Term>>> {
+        self.0(formula)
+    }
+
+    fn why_unrecorded(&self) -> Option<&'static str> {
+        Some("it is written in Rust and records no steps")
+    }
 }
 
 /// What a command works with.
@@ -101,8 +115,7 @@ impl Context<'_> {
     }
 
     fn say(&mut self, line: impl std::fmt::Display) {
-        use std::fmt::Write;
-        let _ = writeln!(self.reply.output, "{line}");
+        self.reply.events.push(Event::Text(line.to_string()));
     }
 
     fn say_all<T: std::fmt::Display>(&mut self, lines: impl IntoIterator<Item = T>) {
@@ -114,15 +127,16 @@ impl Context<'_> {
         let mut lines = lines.into_iter();
         self.say_all(lines.by_ref().take(self.state().world.settings.rows));
         if lines.next().is_some() {
-            self.say("… and more; `set rows N` shows more");
+            self.say(MORE_ROWS);
         }
     }
 
     /// Shows what has been said so far without waiting for the command to end.
     fn flush(&mut self) {
-        let pending = &self.reply.output[self.reply.shown..];
-        if self.budget.allowance.observer.as_ref().is_some_and(|observer| observer.line(pending)) {
-            self.reply.shown = self.reply.output.len();
+        let observer = self.budget.allowance.observer.as_ref();
+        if observer.is_some_and(|observer| observer.streams()) {
+            observer.inspect(|observer| observer.line(&self.reply.output_from(self.reply.shown)));
+            self.reply.shown = self.reply.events.len();
         }
     }
 
@@ -144,15 +158,24 @@ impl Session {
     /// changes nothing. Paths are relative to the working folder.
     pub fn execute(&mut self, commands: &str) -> Result<String, Error> {
         let mut output = String::new();
-        for command in script::commands(&Source::new("<input>", commands).all()) {
-            let reply = self.run(&command);
+        for reply in self.replies(commands) {
+            output += &reply.output();
             reply.error.map_or(Ok(()), Err)?;
-            output += &reply.output;
-            if reply.quits {
+        }
+        Ok(output)
+    }
+
+    /// Runs commands as [`Self::execute`] does, and gives all that came of each, warnings included. If one fails,
+    /// its reply is the last.
+    pub fn replies(&mut self, commands: &str) -> Vec<Reply> {
+        let mut replies: Vec<Reply> = Vec::new();
+        for command in script::commands(&Source::new("<input>", commands).all()) {
+            replies.push(self.run(&command));
+            if replies.last().is_some_and(|reply| reply.quits || reply.error.is_some()) {
                 break;
             }
         }
-        Ok(output)
+        replies
     }
 
     /// The open goals, without their quoting.
@@ -196,7 +219,7 @@ impl Session {
         name: &str,
         tactic: impl Fn(&Term) -> Result<Option<Vec<Term>>, Error> + Send + Sync + 'static,
     ) {
-        self.registered.insert(Sym::new(name), Action::Custom(Box::new(tactic)).named(name));
+        self.registered.insert(Sym::new(name), Value::procedure(name, Registered(tactic)));
     }
 
     /// Adds an atomic strategy with an interface such as `in Form |- out Conseq`. `make` is called for
@@ -245,16 +268,17 @@ impl Session {
             .is_some_and(|next| next.command.text().split_whitespace().eq(command.text().split_whitespace()));
         if reply.error.is_none() && is_next {
             self.queue.pop_front();
-            reply.output += &script::preview(&self.queue);
+            reply.add_lines(&script::preview(&self.queue));
         }
         self.write_journal(&mut reply);
+        reply.attempt = self.timeline.state.attempt.clone();
         reply
     }
 
     fn transact(&mut self, command: &Span, time_left: Option<Duration>, reply: &mut Reply) -> Result<()> {
         let (entry, arguments) = commands::find(command)?;
         let before = self.timeline.clone();
-        let start = reply.output.len();
+        let start = reply.events.len();
         let mut context = Context {
             budget: self.budget(time_left),
             session: self,
@@ -268,14 +292,14 @@ impl Session {
         let replay = replay.or_else(|| script::as_one_command(command));
         reply.is_listing = entry.effect == Effect::Looks;
         if entry.name != "expect" {
-            self.last_output = reply.output[start..].to_owned();
+            self.last_output = reply.output_from(start);
         }
         match (&outcome, entry.effect) {
             (_, Effect::Drives) | (Ok(()), Effect::Looks | Effect::Acts) => {}
             (Err(_), _) => self.timeline = before,
             (Ok(()), Effect::Changes) => {
-                self.last_flow = None;
-                self.timeline.commit(Step {
+                self.traced = None;
+                self.timeline.commit(Change {
                     typed: command.trim().text().into(),
                     replay,
                     rerun,
@@ -305,7 +329,7 @@ impl Session {
                 Entry::Undo(count) => self.timeline.undo(count).map(drop),
                 Entry::Redo(count) => self.timeline.redo(count).map(drop),
                 Entry::Do { typed, replay, rerun, files } => {
-                    self.repeat(Step { typed, replay, rerun, files, state: self.timeline.state.clone() })
+                    self.repeat(Change { typed, replay, rerun, files, state: self.timeline.state.clone() })
                 }
             };
             warnings.extend(
@@ -318,7 +342,7 @@ impl Session {
 
     /// Takes a step of a journal again. One that fails keeps its place, so that later undos count right,
     /// `save` keeps it, and `reload` can try it again.
-    fn repeat(&mut self, mut step: Step) -> Result<()> {
+    fn repeat(&mut self, mut step: Change) -> Result<()> {
         if step.rerun.is_none()
             && let Some(path) = Session::script_loaded_by(&step.typed).filter(|_| step.replay.is_some())
         {
@@ -331,7 +355,7 @@ impl Session {
         match &outcome {
             // Libraries have just been read as they are now; scripts were copied as they were then.
             Ok(steps) => {
-                let read = steps.as_one().1;
+                let read = timeline::as_one(steps).1;
                 step.files.retain(|file| read.iter().all(|fresh| fresh.path != file.path));
                 step.files.extend(read);
             }
@@ -342,7 +366,7 @@ impl Session {
     }
 
     /// Runs commands for their effect on the state alone, leaving the history as it is. Gives their steps.
-    fn perform(&mut self, commands: &str, reply: &mut Reply) -> Result<timeline::Steps> {
+    fn perform(&mut self, commands: &str, reply: &mut Reply) -> Result<timeline::Changes> {
         let outer = self.timeline.enter();
         let outcome = script::commands(&Source::new(script::HISTORY, commands).all())
             .try_for_each(|command| self.transact(&command, None, reply));

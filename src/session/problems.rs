@@ -2,14 +2,14 @@
 
 use super::Session;
 use crate::kernel::first_order::{Reason, Refutation};
-use crate::proof::{Adapter, Evaluator};
+use crate::logics::evaluator;
+use crate::logics::externals::{Adapter, Strategy};
 use crate::rewrite::machine;
 use crate::rewrite::rec::Specification;
 use crate::solvers::saturation;
 use crate::source::file::FileKind;
 use crate::source::wording::{join, printable};
 use crate::source::{Budget, Error, ErrorKind, Result, Source, litter};
-use crate::strategy::Strategy;
 use crate::strategy::atoms::Library;
 use crate::strategy::engine::Run;
 use crate::strategy::formulas::as_input;
@@ -72,7 +72,7 @@ impl Session {
         let name =
             printable(&file_name.map_or("stdin".into(), |name| name.to_string_lossy())).replace('\n', " ");
         let mut status = |status: &str| writeln!(out, "% SZS status {status} for {name}");
-        let mut problem = match Problem::read_within(source, &budget) {
+        let mut problem = match Problem::read(source, &budget) {
             Ok(problem) => problem,
             Err(error) => {
                 status(match error.kind() {
@@ -136,8 +136,8 @@ impl Session {
         let inputs = inputs
             .collect::<Option<_>>()
             .ok_or_else(|| Error::new("the strategy has no input place for the problem"))?;
-        let mut evaluator = Evaluator::new(&self.timeline.state.world, None, budget);
-        let mut adapter = Adapter { host: &mut evaluator, budget };
+        let mut host = evaluator(&self.timeline.state.world, None, budget);
+        let mut adapter = Adapter { host: &mut *host, budget };
         let mut library = Library::new(&mut adapter, budget);
         let mut run = Run::new(strategy, inputs, &mut library, budget);
         while let Some(inference) = run.next()? {

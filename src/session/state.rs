@@ -1,9 +1,12 @@
 //! Everything that undo restores, and what programs can see of it.
 
 use super::{Context, Session, script};
+use crate::logics::externals::Strategy;
+use crate::logics::metamath::equations;
+use crate::logics::reduction::StrategyTactic;
+use crate::logics::world::World;
+use crate::logics::{self, Attempt, evaluator};
 use crate::metamath::theory::Reading;
-use crate::proof::case_checker::Verdict;
-use crate::proof::{Action, Attempt, Evaluator, World, tactic_library};
 use crate::source::{Budget, Error, Limits, Result, Source, Span};
 use crate::tactical::code::Unit;
 use crate::tactical::machine::{self, Finished};
@@ -18,10 +21,8 @@ pub(super) struct State {
     pub world: World,
     pub values: imbl::OrdMap<Sym, Value>,
     pub variables: imbl::OrdSet<Sym>,
-    /// What `qed` has established about plain formulas.
-    pub results: imbl::OrdMap<Sym, Arc<Verdict>>,
     /// Each with its definition.
-    pub strategies: imbl::OrdMap<Sym, (crate::strategy::Strategy, Span)>,
+    pub strategies: imbl::OrdMap<Sym, (Strategy, Span)>,
     pub attempt: Option<Arc<Attempt>>,
 }
 
@@ -33,15 +34,18 @@ const STANDARD_TACTICALS: [&str; 3] = [
 
 /// The names that every session starts with. The standard tacticals go through the generator like any other.
 pub(super) static STANDARD: LazyLock<FxHashMap<Sym, Value>> = LazyLock::new(|| {
+    let tactics = logics::signatures().into_iter().flat_map(|signature| signature.values());
+    let tactics = tactics.map(|(name, value)| (Sym::new(&name), value));
     let mut scope =
-        Standard(builtins().chain(tactic_library()).map(|(name, value)| (Sym::new(name), value)).collect());
-    let (world, budget) = (World::default(), Budget::new(Limits::default()));
+        Standard(builtins().map(|(name, value)| (Sym::new(name), value)).chain(tactics).collect());
+    let world = World::default();
+    let budget = Budget::new(Limits::default());
     for text in STANDARD_TACTICALS {
         for source in script::commands(&Source::new(Program::STANDARD_SOURCE, text).all()) {
             let evaluate = |expr: &Expr| {
                 result_of(machine::run(
                     &compile::expression(expr, &scope)?,
-                    &mut Evaluator::new(&world, None, &budget),
+                    &mut *evaluator(&world, None, &budget),
                     &budget,
                 )?)
             };
@@ -51,6 +55,9 @@ pub(super) static STANDARD: LazyLock<FxHashMap<Sym, Value>> = LazyLock::new(|| {
     }
     scope.0
 });
+
+/// The built-in names that the first release lacked, which a strategy of the user's must hide.
+const LATER_NAMES: [&str; 3] = ["either", "solve", "deepen"];
 
 struct Standard(FxHashMap<Sym, Value>);
 
@@ -76,11 +83,14 @@ impl Scope for Session {
     fn value(&self, name: Sym) -> Option<Value> {
         let State { values, world, .. } = &self.timeline.state;
         let declared = || values.get(&name).or_else(|| self.registered.get(&name)).cloned();
+        let strategy =
+            || self.strategy(name).map(|strategy| Value::procedure(name.as_str(), StrategyTactic(strategy)));
+        let is_built_in = |_: &Value| !LATER_NAMES.contains(&name.as_str()) || self.strategy(name).is_none();
         declared()
             .or_else(|| world.predicate(name))
-            .or_else(|| STANDARD.get(&name).cloned())
-            .or_else(|| self.strategy(name).map(|strategy| Action::Strategy(strategy).named(name.as_str())))
-            .or_else(|| (name.as_str() == "equations").then(|| world.equations()))
+            .or_else(|| STANDARD.get(&name).cloned().filter(is_built_in))
+            .or_else(strategy)
+            .or_else(|| (name.as_str() == "equations").then(|| equations(world)))
     }
 
     fn is_variable(&self, name: Sym) -> bool {
@@ -92,9 +102,8 @@ impl Scope for Session {
         if world.library.is_empty() {
             return Err(text.error("`$ … $` needs a library").note("`load` a .mm or .smm file first"));
         }
-        let theory =
-            attempt.as_deref().and_then(Attempt::theory).cloned().unwrap_or_else(|| world.theory(None));
-        theory.term(text, Reading::Any, &|number| attempt.as_ref()?.work_variable(number))
+        let own = attempt.as_ref().and_then(|attempt| attempt.read_math(text));
+        own.unwrap_or_else(|| world.theory(None).term(text, Reading::Any, &|_| None))
     }
 
     fn names(&self) -> Vec<Sym> {
@@ -118,7 +127,7 @@ fn result_of(mut finished: Finished) -> Result<Value> {
 impl Context<'_> {
     pub(super) fn run_unit(&self, unit: &Unit) -> Result<Finished> {
         let State { world, attempt, .. } = self.state();
-        machine::run(unit, &mut Evaluator::new(world, attempt.as_deref(), &self.budget), &self.budget)
+        machine::run(unit, &mut *evaluator(world, attempt.as_deref(), &self.budget), &self.budget)
     }
 
     pub(super) fn evaluate(&self, expr: &Expr) -> Result<Value> {

@@ -1,15 +1,15 @@
 //! The state, with the steps that led to it and those that were undone.
 
-pub(super) use super::fingerprint::Fingerprint;
+use super::fingerprint::Fingerprint;
 use super::journal::Entry;
 use super::state::State;
-use crate::source::wording::count;
+use crate::source::list::List;
+use crate::source::wording::{count, join};
 use crate::source::{Error, Result};
-use std::sync::Arc;
 
 /// A command that changed the state.
 #[derive(Clone)]
-pub(super) struct Step {
+pub(super) struct Change {
     pub typed: String,
     pub replay: Option<String>,
     /// The command that reads its files afresh, where `replay` does not.
@@ -19,75 +19,33 @@ pub(super) struct Step {
     pub state: State,
 }
 
-impl Step {
+impl Change {
     /// The commands that a saved script has for this step.
     pub fn replay(&self) -> &str {
         self.replay.as_deref().unwrap_or(&self.typed)
     }
 }
 
-/// A stack that clones in constant time.
-#[derive(Clone, Default)]
-pub(super) struct Steps(Option<Arc<Link>>);
+pub(super) type Changes = List<Change>;
 
-struct Link {
-    step: Step,
-    below: Steps,
-    height: usize,
-}
-
-impl Drop for Link {
-    fn drop(&mut self) {
-        while let Some(mut link) = self.below.0.take().and_then(Arc::into_inner) {
-            self.below = std::mem::take(&mut link.below);
-        }
-    }
-}
-
-impl Steps {
-    pub fn len(&self) -> usize {
-        self.0.as_ref().map_or(0, |link| link.height)
-    }
-
-    fn push(&mut self, step: Step) {
-        let height = self.len() + 1;
-        *self = Steps(Some(Arc::new(Link { step, below: std::mem::take(self), height })));
-    }
-
-    fn pop(&mut self) -> Option<Step> {
-        let link = self.0.take()?;
-        *self = link.below.clone();
-        Some(link.step.clone())
-    }
-
-    /// The commands that replay all these steps, and the files that they read.
-    pub fn as_one(&self) -> (String, Vec<Fingerprint>) {
-        let commands = self.iter().map(Step::replay).filter(|commands| !commands.is_empty());
-        (
-            crate::source::wording::join(commands, "\n"),
-            self.iter().flat_map(|step| step.files.iter().cloned()).collect(),
-        )
-    }
-
-    /// From the bottom up.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Step> {
-        let links = std::iter::successors(self.0.as_ref(), |link| link.below.0.as_ref());
-        links.map(|link| &link.step).collect::<Vec<_>>().into_iter().rev()
-    }
+/// The commands that replay all these steps, and the files that they read.
+pub(super) fn as_one(changes: &Changes) -> (String, Vec<Fingerprint>) {
+    let commands = changes.oldest_first().map(Change::replay).filter(|commands| !commands.is_empty());
+    (join(commands, "\n"), changes.oldest_first().flat_map(|step| step.files.iter().cloned()).collect())
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Timeline {
     pub state: State,
-    pub done: Steps,
-    pub undone: Steps,
+    pub done: Changes,
+    pub undone: Changes,
     /// What has happened since the journal was last written.
     pub unjournalled: imbl::Vector<Entry>,
 }
 
 impl Timeline {
-    pub fn commit(&mut self, step: Step) {
-        let Step { typed, replay, rerun, files, .. } = &step;
+    pub fn commit(&mut self, step: Change) {
+        let Change { typed, replay, rerun, files, .. } = &step;
         self.unjournalled.push_back(Entry::Do {
             typed: typed.clone(),
             replay: replay.clone(),
@@ -95,7 +53,7 @@ impl Timeline {
             files: files.clone(),
         });
         self.done.push(step);
-        self.undone = Steps::default();
+        self.undone = Changes::default();
     }
 
     /// Gives the commands that were undone.
@@ -115,7 +73,7 @@ impl Timeline {
     }
 
     /// Goes back to the history that [`Self::enter`] gave, and gives the script's steps.
-    pub fn leave(&mut self, outer: Timeline, keeps_state: bool) -> Steps {
+    pub fn leave(&mut self, outer: Timeline, keeps_state: bool) -> Changes {
         let inner = std::mem::replace(self, outer);
         if keeps_state {
             self.state = inner.state;
@@ -125,8 +83,8 @@ impl Timeline {
 }
 
 fn shift(
-    from: &mut Steps,
-    to: &mut Steps,
+    from: &mut Changes,
+    to: &mut Changes,
     state: &mut State,
     steps: usize,
     verb: &str,

@@ -118,7 +118,7 @@ impl Hinter for Assistant {
 }
 
 fn is_command(word: &str) -> bool {
-    COMMANDS.iter().flat_map(|group| group.1).any(|command| command.name == word)
+    word == "program" || COMMANDS.iter().flat_map(|group| group.1).any(|command| command.name == word)
 }
 
 fn highlight_line(line: &str, scanner: &mut Scanner, out: &mut String) {

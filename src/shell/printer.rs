@@ -1,7 +1,7 @@
 //! Results to standard output; diagnostics and progress to standard error.
 
 use super::pager;
-use crate::session::Reply;
+use crate::session::reply::{Event, Reply};
 use crate::source::Error;
 use crate::source::budget::{Interrupt, Observer};
 use crate::source::render::{Severity, render};
@@ -110,13 +110,13 @@ impl Observer for Watcher {
         bar.set_message(activity.to_owned());
     }
 
-    fn line(&self, text: &str) -> bool {
-        let streams = self.streams.load(Ordering::Relaxed);
-        if streams {
-            self.clear_bar();
-            self.write(text);
-        }
-        streams
+    fn streams(&self) -> bool {
+        self.streams.load(Ordering::Relaxed)
+    }
+
+    fn line(&self, text: &str) {
+        self.clear_bar();
+        self.write(text);
     }
 }
 
@@ -185,39 +185,36 @@ impl Printer {
     }
 
     pub fn diagnostics(&self, reply: &Reply) {
-        reply.warnings.iter().for_each(|warning| self.warning(warning));
-        reply.error.iter().for_each(|error| self.error(error));
+        for (severity, trouble) in reply.troubles() {
+            let _ = writeln!(io::stderr(), "{}", render(trouble, severity, &self.renderer));
+        }
     }
 
     pub fn reply(&self, reply: &Reply) {
-        self.output(&reply.output[reply.shown..]);
+        self.output(&reply.output_from(reply.shown));
         self.diagnostics(reply);
     }
 
     /// As [`Self::reply`], with goals wrapped, what changed in them highlighted, and long listings paged.
     pub(super) fn reply_at_prompt(&self, reply: &Reply, goals_before: &[String], may_page: bool) {
         let size = terminal_size();
-        let mut text = String::new();
-        for line in printable(&reply.output[reply.shown..]).lines() {
-            let goal = line
-                .strip_prefix("  ")
-                .and_then(|rest| rest.split_once(". "))
-                .filter(|(number, _)| number.parse::<usize>().is_ok());
-            match goal.filter(|_| self.watcher.output_is_terminal && line.len() < 1 << 20) {
-                Some((number, goal)) => {
-                    let first = format!("  {number}. ");
-                    let rest = " ".repeat(first.len());
-                    let options =
-                        textwrap::Options::new(size.0).initial_indent(&first).subsequent_indent(&rest);
-                    let options = options
-                        .word_separator(textwrap::WordSeparator::AsciiSpace)
-                        .word_splitter(textwrap::WordSplitter::NoHyphenation);
-                    text += &textwrap::fill(&with_change_marked(goal, goals_before), options);
-                }
-                None => text += line,
+        let layout = |number: String, goal: &str| {
+            if !self.watcher.output_is_terminal || goal.len() >= 1 << 20 {
+                return number + &printable(goal);
             }
-            text.push('\n');
-        }
+            let indent = " ".repeat(number.len());
+            let options = textwrap::Options::new(size.0)
+                .initial_indent(&number)
+                .subsequent_indent(&indent)
+                .word_separator(textwrap::WordSeparator::AsciiSpace)
+                .word_splitter(textwrap::WordSplitter::NoHyphenation);
+            textwrap::fill(&with_change_marked(&printable(goal), goals_before), options)
+        };
+        let shown = |event: &Event| match event {
+            Event::Goals { .. } => event.laid_out(layout),
+            _ => printable(&event.to_string()).into_owned(),
+        };
+        let text: String = reply.events[reply.shown..].iter().map(shown).collect();
         let is_tall = || text.lines().map(|line| pager::height(line, size.0)).sum::<usize>() >= size.1;
         if !(may_page
             && reply.is_listing

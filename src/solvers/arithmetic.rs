@@ -114,7 +114,8 @@ impl Search {
 
     /// The atoms whose values in the SAT model are enough to give `formula` its own.
     fn implicant(&mut self, formula: &Term) -> Vec<Literal> {
-        let (mut atoms, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut atoms = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending = vec![self.encode(formula)];
         while let Some(literal) = pending.pop() {
             if !seen.insert(literal.variable()) {
@@ -141,7 +142,8 @@ impl Search {
 
     /// Gives values that bear the SAT model out, or else adds a clause that rules it out.
     fn refine(&mut self, formula: &Term, budget: &Budget) -> Result<Option<BTreeMap<usize, BigRational>>> {
-        let (mut constraints, mut disequalities) = (Vec::<(Literal, (Sum, Sign))>::new(), Vec::new());
+        let mut constraints = Vec::<(Literal, (Sum, Sign))>::new();
+        let mut disequalities = Vec::new();
         for literal in self.implicant(formula) {
             let atom = &self.formulas[literal.variable()];
             budget.spend(4 * atom.size())?;
@@ -194,7 +196,8 @@ impl Search {
                 self.solver.clauses[number].antecedents.iter().for_each(|&earlier| is_used[earlier] = true);
             }
         }
-        let (mut reasons, mut steps) = (Vec::new(), FxHashMap::default());
+        let mut reasons = Vec::new();
+        let mut steps = FxHashMap::default();
         for (number, clause) in
             self.solver.clauses[..=empty].iter().enumerate().filter(|entry| is_used[entry.0])
         {

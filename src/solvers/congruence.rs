@@ -88,7 +88,8 @@ impl Closure {
     }
 
     pub fn merge(&mut self, a: &Term, b: &Term, reasons: Reasons) {
-        let (a, b) = (self.add(a), self.add(b));
+        let a = self.add(a);
+        let b = self.add(b);
         self.union(a, b, Why::Given(reasons));
     }
 
@@ -98,19 +99,19 @@ impl Closure {
             if self.nodes[self.class(a)].members.len() > self.nodes[self.class(b)].members.len() {
                 (a, b) = (b, a);
             }
-            let (small, large) = (self.class(a), self.class(b));
+            let small = self.class(a);
+            let large = self.class(b);
             if small == large {
                 continue;
             }
             // `a` becomes the root of its tree, so that it can point at `b`.
-            let (mut node, mut edge) = (a, Some((b, why)));
+            let mut node = a;
+            let mut edge = Some((b, why));
             while let Some((next, why)) = std::mem::replace(&mut self.nodes[node].towards, edge) {
                 (edge, node) = (Some((node, why)), next);
             }
-            let (members, parents) = (
-                std::mem::take(&mut self.nodes[small].members),
-                std::mem::take(&mut self.nodes[small].parents),
-            );
+            let members = std::mem::take(&mut self.nodes[small].members);
+            let parents = std::mem::take(&mut self.nodes[small].parents);
             members.iter().for_each(|&member| self.nodes[member].class = large);
             pending.extend(parents.iter().filter_map(|&parent| {
                 self.twin(parent).map(|twin| (parent, twin, Why::Congruent(parent, twin)))
@@ -122,8 +123,9 @@ impl Closure {
 
     /// The given equations from which the equality of two nodes of one class follows.
     pub fn explain(&self, a: usize, b: usize) -> Reasons {
-        let (mut reasons, mut seen, mut pending) =
-            (Reasons::new(), rustc_hash::FxHashSet::default(), vec![(a, b)]);
+        let mut reasons = Reasons::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut pending = vec![(a, b)];
         while let Some((a, b)) = pending.pop() {
             let to_root = |node| {
                 std::iter::successors(Some(node), |&node: &usize| {
@@ -131,7 +133,8 @@ impl Closure {
                 })
                 .collect::<Vec<_>>()
             };
-            let (first, second) = (to_root(a), to_root(b));
+            let first = to_root(a);
+            let second = to_root(b);
             let shared = first.iter().rev().zip(second.iter().rev()).take_while(|(x, y)| x == y).count();
             for &node in first[..first.len() - shared]
                 .iter()
@@ -151,7 +154,8 @@ impl Closure {
     }
 
     pub fn are_equal(&mut self, a: &Term, b: &Term) -> bool {
-        let (a, b) = (self.add(a), self.add(b));
+        let a = self.add(a);
+        let b = self.add(b);
         self.class(a) == self.class(b)
     }
 }
@@ -176,7 +180,8 @@ mod tests {
             let Some((x, y)) = pairs.find(|(x, y)| class[x] != class[y] && follows(x, y)) else {
                 return class[a] == class[b];
             };
-            let (from, to) = (class[x], class[y]);
+            let from = class[x];
+            let to = class[y];
             class.values_mut().filter(|own| **own == from).for_each(|own| *own = to);
         }
     }

@@ -163,7 +163,8 @@ mod tests {
         let budget = Budget::new(Default::default());
         let integers = BTreeMap::from([(0, Reasons::new()), (1, Reasons::new())]);
         let number = |value: i64| BigRational::from_integer(value.into());
-        let (mut found, mut missed) = (0, 0);
+        let mut found = 0;
+        let mut missed = 0;
         for seed in 0..300 {
             let mut random = Rng::with_seed(seed);
             let mut rows: Vec<(i64, i64, Op, i64)> =

@@ -114,7 +114,8 @@ impl Tableau<'_> {
     /// A positive rational that can stand for the infinitesimal without breaking a bound.
     fn small_enough(&self) -> BigRational {
         let room = (self.first_slack..self.values.len()).filter_map(|slack| {
-            let (value, (bound, _)) = (&self.values[slack], self.bound(slack)?);
+            let value = &self.values[slack];
+            let (bound, _) = self.bound(slack)?;
             (value.1 > bound.1).then(|| (bound.0 - &value.0) / (&value.1 - bound.1))
         });
         room.fold(BigRational::one(), Ord::min)
@@ -148,7 +149,8 @@ mod tests {
                     )
                 }
                 Feasibility::Farkas(multipliers) => {
-                    let (mut total, mut sign) = (Sum::default(), Sign::Zero);
+                    let mut total = Sum::default();
+                    let mut sign = Sign::Zero;
                     for (&used, multiplier) in &multipliers {
                         assert!(multiplier.is_positive() || constraints[used].1 == Sign::Zero, "seed {seed}");
                         total = total.plus(multiplier, constraints[used].0);

@@ -72,8 +72,9 @@ impl Interrupt {
 /// Whoever watches a command while it runs.
 pub(crate) trait Observer: Send + Sync {
     fn progress(&self, activity: &str, done: u64, total: u64);
-    /// Shows a line of output at once. Returns whether it did.
-    fn line(&self, text: &str) -> bool;
+    /// Whether output is wanted before its command has ended.
+    fn streams(&self) -> bool;
+    fn line(&self, text: &str);
 }
 
 /// What is needed to open a budget with the same deadline on another thread.

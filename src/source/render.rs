@@ -9,9 +9,13 @@ const CONTEXT: usize = 100;
 /// Characters kept of each line of a message or note.
 const LONGEST_LINE: usize = 2000;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Severity {
+/// How grave a diagnostic is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The command failed.
     Error,
+    /// The command went on.
     Warning,
 }
 

@@ -14,7 +14,6 @@ use crate::term::index::Index;
 use crate::term::unify::mgu;
 use crate::term::{Contains, Op, Subst, Sym, Term, variables_of};
 use rustc_hash::FxHashSet;
-use std::any::Any;
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,18 +23,16 @@ const FIRST_TRY: u64 = 100_000;
 /// Messages that `trace` can show.
 const MOST_OBSERVED: usize = 10_000;
 
-/// Something of the session's, which only the [`Host`] can run.
-pub(crate) type External = Arc<dyn Any + Send + Sync>;
-
-pub(crate) trait Host {
-    fn holds(&mut self, predicate: &External, formulas: &[Term], is_single: bool) -> Result<bool>;
-    fn subgoals(&mut self, tactic: &External, goal: &Term) -> Result<Option<Vec<Term>>>;
+/// Runs the session's own tactics, rules and predicates, which are `E`s.
+pub(crate) trait Host<E> {
+    fn holds(&mut self, predicate: &E, formulas: &[Term], is_single: bool) -> Result<bool>;
+    fn subgoals(&mut self, tactic: &E, goal: &Term) -> Result<Option<Vec<Term>>>;
     /// What a rule gives from the last of `known` and any of the others, each with the indices of those that it used.
-    fn consequences(&mut self, rule: &External, known: &[Term]) -> Result<Vec<(Vec<usize>, Term)>>;
+    fn consequences(&mut self, rule: &E, known: &[Term]) -> Result<Vec<(Vec<usize>, Term)>>;
 }
 
 #[derive(Clone)]
-pub(crate) enum Atom {
+pub(crate) enum Atom<E> {
     Forward,
     Backward,
     /// `FAtom` and `BAtom`, which differ only in their interfaces.
@@ -45,28 +42,30 @@ pub(crate) enum Atom {
     Prover,
     Decide(Procedure),
     Lemma(Term),
-    Cond(External),
-    Tactic(External),
-    Rule(External),
+    Cond(E),
+    Tactic(E),
+    Rule(E),
     /// With its interface, against which its inferences are checked.
     Custom(Arc<Factory>, Scheme),
 }
 
 /// The atomic strategies that take no argument, with their interfaces.
-pub(super) const PLAIN_ATOMS: [(&str, &str, Atom); 9] = [
-    ("Forward", "out Subgoals |- in Goal, out Alt", Atom::Forward),
-    ("Backward", "in Assumption, out Cond |- out Conclusion", Atom::Backward),
-    ("FAtom", "out Atomary, out NonAtomary |- in Goal", Atom::Sort),
-    ("BAtom", "in Assum |- out Atomary, out NonAtomary", Atom::Sort),
-    ("Factor", "in AtomSet |- out Factored", Atom::Factor),
-    ("Unify", "in PosAt |- in NegAt", Atom::Unify),
-    ("Prover", "in Theory |- in Goal", Atom::Prover),
-    ("Congruence", "out Rejected, out Simplified |- in Goal", Atom::Decide(Procedure::Congruence)),
-    ("Arithmetic", "out Rejected, out Simplified |- in Goal", Atom::Decide(Procedure::Arithmetic)),
-];
+pub(super) fn plain<E>() -> [(&'static str, &'static str, Atom<E>); 9] {
+    [
+        ("Forward", "out Subgoals |- in Goal, out Alt", Atom::Forward),
+        ("Backward", "in Assumption, out Cond |- out Conclusion", Atom::Backward),
+        ("FAtom", "out Atomary, out NonAtomary |- in Goal", Atom::Sort),
+        ("BAtom", "in Assum |- out Atomary, out NonAtomary", Atom::Sort),
+        ("Factor", "in AtomSet |- out Factored", Atom::Factor),
+        ("Unify", "in PosAt |- in NegAt", Atom::Unify),
+        ("Prover", "in Theory |- in Goal", Atom::Prover),
+        ("Congruence", "out Rejected, out Simplified |- in Goal", Atom::Decide(Procedure::Congruence)),
+        ("Arithmetic", "out Rejected, out Simplified |- in Goal", Atom::Decide(Procedure::Arithmetic)),
+    ]
+}
 
-pub(crate) enum Filter {
-    Predicate(External),
+pub(crate) enum Filter<E> {
+    Predicate(E),
     /// Lets through what nothing earlier subsumes.
     Novel,
 }
@@ -86,8 +85,8 @@ pub(crate) struct Memory {
     custom: Option<Box<dyn AtomicStrategy>>,
 }
 
-pub(crate) struct Library<'a> {
-    host: &'a mut dyn Host,
+pub(crate) struct Library<'a, E> {
+    host: &'a mut dyn Host<E>,
     budget: &'a Budget,
     pub skolems: Skolems,
     /// What has flowed through each place.
@@ -115,8 +114,8 @@ fn is_atomic(formula: &Term) -> bool {
     })
 }
 
-impl<'a> Library<'a> {
-    pub fn new(host: &'a mut dyn Host, budget: &'a Budget) -> Self {
+impl<'a, E> Library<'a, E> {
+    pub fn new(host: &'a mut dyn Host<E>, budget: &'a Budget) -> Self {
         Library { host, budget, skolems: Skolems::default(), flow: Vec::new() }
     }
 
@@ -124,8 +123,8 @@ impl<'a> Library<'a> {
     /// a clause; in it, a formula marked `true` keeps that role and the others have the opposite one.
     fn decompose(&mut self, formula: &Term, is_goal: bool) -> Vec<(Vec<(bool, Term)>, Evidence)> {
         let part = |index: usize, keeps: bool| (keeps, formula.args()[index].clone());
-        let (each, together) =
-            (|parts: [_; 2]| parts.map(|part| vec![part]).to_vec(), |parts: [_; 2]| vec![parts.to_vec()]);
+        let each = |parts: [_; 2]| parts.map(|part| vec![part]).to_vec();
+        let together = |parts: [_; 2]| vec![parts.to_vec()];
         let clauses = match (formula.as_op(), is_goal) {
             (Some(Op::And), false) | (Some(Op::Or), true) => each([part(0, true), part(1, true)]),
             (Some(Op::And | Op::Or), _) => together([part(0, true), part(1, true)]),
@@ -158,8 +157,8 @@ impl<'a> Library<'a> {
     }
 
     fn factors(&self, input: Use<Formulas>, out: &mut Out) -> Result<()> {
-        let (mut pending, mut seen) =
-            (vec![(input.message.formulas.clone(), Subst::default())], FxHashSet::default());
+        let mut pending = vec![(input.message.formulas.clone(), Subst::default())];
+        let mut seen = FxHashSet::default();
         while let Some((atoms, subst)) = pending.pop() {
             for (first, second) in
                 (0..atoms.len()).flat_map(|second| (0..second).map(move |first| (first, second)))
@@ -258,7 +257,7 @@ impl<'a> Library<'a> {
 
     fn read_one(
         &mut self,
-        atom: &Atom,
+        atom: &Atom<E>,
         place: Sym,
         input: Use<Formulas>,
         memory: &mut Memory,
@@ -320,22 +319,22 @@ impl<'a> Library<'a> {
     }
 }
 
-impl Atoms<Formulas> for Library<'_> {
-    type Atom = Atom;
-    type Filter = Filter;
+impl<E> Atoms<Formulas> for Library<'_, E> {
+    type Atom = Atom<E>;
+    type Filter = Filter<E>;
     type Memory = Memory;
 
     fn step(
         &mut self,
-        atom: &Atom,
+        atom: &Atom<E>,
         memory: &mut Memory,
         input: Option<(Sym, Rc<Message<Formulas>>)>,
         out: &mut Out,
     ) -> Result<bool> {
         match (atom, input) {
             (Atom::Custom(make, scheme), input) => {
-                let (strategy, mut inferences) =
-                    (memory.custom.get_or_insert_with(|| make()), Inferences { scheme, out });
+                let strategy = memory.custom.get_or_insert_with(|| make());
+                let mut inferences = Inferences { scheme, out };
                 self.budget.spend(16)?;
                 let Some((place, message)) = input else { return strategy.work(&mut inferences) };
                 strategy.read(Input { place, used: Use::whole(&message) }, &mut inferences)?;
@@ -373,7 +372,7 @@ impl Atoms<Formulas> for Library<'_> {
         Ok(true)
     }
 
-    fn admits(&mut self, filter: &Filter, memory: &mut Memory, formulas: &[Term]) -> Result<bool> {
+    fn admits(&mut self, filter: &Filter<E>, memory: &mut Memory, formulas: &[Term]) -> Result<bool> {
         let Filter::Predicate(predicate) = filter else {
             let clause: Vec<Literal> =
                 formulas.iter().map(|atom| Literal { positive: true, atom: atom.clone() }).collect();

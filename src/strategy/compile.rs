@@ -1,7 +1,7 @@
 //! From the text of a strategy to its network.
 
 use super::Strategy;
-use super::atoms::{Atom, External, Filter, PLAIN_ATOMS};
+use super::atoms::{self, Atom, Filter};
 use super::network::{Directive, Network, Operation};
 use super::scheme::{Direction, Fault, Place, Polarity, Scheme};
 use crate::source::{Error, Result, Source, Span, deep};
@@ -18,11 +18,11 @@ pub(crate) enum Role {
 }
 
 /// What a strategy can name.
-pub(crate) trait Scope {
-    fn strategy(&self, name: Sym) -> Option<Strategy>;
+pub(crate) trait Scope<E> {
+    fn strategy(&self, name: Sym) -> Option<Strategy<E>>;
     fn formula(&self, expr: &Expr) -> Result<Term>;
     /// The thing that `text` stands for, and its role: the one asked for, or else the one that it suits.
-    fn external(&self, text: &Span, role: Option<Role>) -> Result<(External, Role)>;
+    fn external(&self, text: &Span, role: Option<Role>) -> Result<(E, Role)>;
 }
 
 pub(crate) fn scheme_of(text: &str) -> Result<Scheme> {
@@ -32,8 +32,8 @@ pub(crate) fn scheme_of(text: &str) -> Result<Scheme> {
 }
 
 /// The atomic strategies that need no argument.
-pub(crate) fn plain_atoms() -> impl Iterator<Item = (Sym, Strategy)> {
-    PLAIN_ATOMS.into_iter().filter_map(|(name, interface, atom)| {
+pub(crate) fn plain_atoms<E>() -> impl Iterator<Item = (Sym, Strategy<E>)> {
+    atoms::plain().into_iter().filter_map(|(name, interface, atom)| {
         Some((Sym::new(name), Network::atom(Sym::new(name), scheme_of(interface).ok()?, atom)))
     })
 }
@@ -86,7 +86,7 @@ fn directive(pair: Pair<'_>) -> Directive {
 }
 
 /// `pair` is a `strategy` of the grammar, parsed from `text`.
-pub(crate) fn strategy(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy> {
+pub(crate) fn strategy<E>(pair: Pair<'_>, text: &Span, scope: &dyn Scope<E>) -> Result<Strategy<E>> {
     let mut components = deep(|| {
         of_rule(&pair, Rule::component).map(|part| component(part, text, scope)).collect::<Result<Vec<_>>>()
     })?;
@@ -97,7 +97,7 @@ pub(crate) fn strategy(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result
     }
 }
 
-fn component(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy> {
+fn component<E>(pair: Pair<'_>, text: &Span, scope: &dyn Scope<E>) -> Result<Strategy<E>> {
     let mut written: Vec<Pair<'_>> = parts(pair).collect();
     let core = primary(written.remove(written.len() - 1), text, scope)?;
     written.into_iter().try_rfold(core, |inner, prefix| {
@@ -117,7 +117,7 @@ fn component(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy>
     })
 }
 
-fn primary(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy> {
+fn primary<E>(pair: Pair<'_>, text: &Span, scope: &dyn Scope<E>) -> Result<Strategy<E>> {
     let Some(inner) = of_rule(&pair, Rule::strategy).next() else {
         return if pair.as_rule() == Rule::strategy {
             strategy(pair, text, scope)
@@ -125,7 +125,8 @@ fn primary(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy> {
             atom(pair, text, scope)
         };
     };
-    let (inner, names) = (strategy(inner, text, scope)?, || of_rule(&pair, Rule::name).map(|own| name(&own)));
+    let inner = strategy(inner, text, scope)?;
+    let names = || of_rule(&pair, Rule::name).map(|own| name(&own));
     // As in the paper, a negative size means no bound.
     let mut sizes = of_rule(&pair, Rule::size).map(|size| size.as_str().parse::<usize>().ok());
     let filter = |written: Pair<'_>| match written.as_str().trim() {
@@ -153,8 +154,9 @@ fn primary(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy> {
     built.map_err(|fault| placed(fault, &pair, text))
 }
 
-fn atom(pair: Pair<'_>, text: &Span, scope: &dyn Scope) -> Result<Strategy> {
-    let (whole, [first]) = (text.of(pair.as_str()).trim(), split(pair.clone()));
+fn atom<E>(pair: Pair<'_>, text: &Span, scope: &dyn Scope<E>) -> Result<Strategy<E>> {
+    let whole = text.of(pair.as_str()).trim();
+    let [first] = split(pair.clone());
     let argument = of_rule(&pair, Rule::arguments)
         .next()
         .map(parts)

@@ -89,10 +89,8 @@ impl<'n, L: Logic, W: Atoms<L>> Process<'n, L, W> {
     fn new(network: &'n Network<W::Atom, W::Filter>) -> Self {
         let memories = if let Operation::FilterIn(filters) = &network.operation { filters.len() } else { 1 };
         let (inbox, outbox, in_hand, by_age, by_weight, seen) = Default::default();
-        let (parts, memories) = (
-            deep(|| network.parts.iter().map(|part| Process::new(part)).collect()),
-            (0..memories).map(|_| Default::default()).collect(),
-        );
+        let parts = deep(|| network.parts.iter().map(|part| Process::new(part)).collect());
+        let memories = (0..memories).map(|_| Default::default()).collect();
         Process {
             network,
             parts,
@@ -215,8 +213,9 @@ impl<'n, L: Logic, W: Atoms<L>> Process<'n, L, W> {
         is_busy: bool,
         context: &mut Context<'_, W>,
     ) -> Result<bool> {
-        let (closure, inner, feedback) =
-            (std::ptr::from_ref(&self.feedback) as usize, &mut self.parts[0], &mut self.feedback);
+        let closure = std::ptr::from_ref(&self.feedback) as usize;
+        let inner = &mut self.parts[0];
+        let feedback = &mut self.feedback;
         let taken = if feedback.in_hand.is_empty() { inner.take(context)? } else { None };
         let has_taken = taken.is_some();
         if let Some(resolvent) = taken.map(|inference| Rc::new(inference.resolved(closure))) {

@@ -46,8 +46,8 @@ impl Logic for Formulas {
     }
 
     fn apart(subst: &Subst, used: &[&Term], source: &[Term], bank: usize) -> Subst {
-        let (shared, own) =
-            (variables_of(used.iter().copied()), renaming(&variables_of(source), Bank::Premise(bank)));
+        let shared = variables_of(used.iter().copied());
+        let own = renaming(&variables_of(source), Bank::Premise(bank));
         let kept = shared.iter().map(|&name| (name, subst.apply(&Term::var(name))));
         kept.chain(own.changes().filter(|entry| !shared.contains(&entry.0)).cloned()).collect()
     }

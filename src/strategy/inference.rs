@@ -108,8 +108,8 @@ impl<L: Logic> Inference<L> {
 
     /// Equal for inferences that differ only in their validations and the order of their formulas.
     pub(super) fn key(&self) -> Key<L> {
-        let (mut outputs, mut inputs) =
-            (self.outputs.clone(), self.inputs.iter().map(Use::key).collect::<Vec<_>>());
+        let mut outputs = self.outputs.clone();
+        let mut inputs = self.inputs.iter().map(Use::key).collect::<Vec<_>>();
         outputs.sort_by_cached_key(|output| rustc_hash::FxBuildHasher.hash_one(output));
         inputs.sort_by_cached_key(|input| rustc_hash::FxBuildHasher.hash_one(input));
         (outputs, inputs, self.call_path.clone())
@@ -123,8 +123,8 @@ impl<L: Logic> Inference<L> {
         let mut premises = vec![(self.validation.clone(), L::Subst::default(), self.forms())];
         for (bank, input) in fed_back.iter().enumerate() {
             let Some((_, source, places)) = &input.message.source else { continue };
-            let (forms, is_used) =
-                (source.forms(), |at: usize| input.indices.iter().any(|&index| places[index] == at));
+            let forms = source.forms();
+            let is_used = |at: usize| input.indices.iter().any(|&index| places[index] == at);
             let subst = L::apart(&input.subst, &input.formulas(), &forms, bank);
             let left_over = source.outputs.iter().enumerate().filter(|(at, _)| !is_used(*at));
             self.outputs.extend(left_over.map(|(_, (place, form))| (*place, L::apply(form, &subst))));

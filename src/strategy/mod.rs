@@ -15,8 +15,8 @@ pub(crate) mod public;
 pub(crate) mod scheme;
 pub(crate) mod tptp;
 
-/// A strategy over quod's own formulas.
-pub(crate) type Strategy = std::sync::Arc<network::Network<atoms::Atom, atoms::Filter>>;
+/// A strategy over quod's own formulas. `E` is something of the session's, which only a host can run.
+pub(crate) type Strategy<E> = std::sync::Arc<network::Network<atoms::Atom<E>, atoms::Filter<E>>>;
 
 #[cfg(test)]
 mod tests;

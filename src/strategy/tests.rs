@@ -137,7 +137,8 @@ fn semantics(network: &Network<Table, ()>) -> BTreeSet<Clause> {
             inner().flat_map(transformed).collect()
         }
         Operation::Resolve(directive) => {
-            let (given, mut closure) = (inner().collect::<Vec<_>>(), BTreeSet::<Clause>::new());
+            let given = inner().collect::<Vec<_>>();
+            let mut closure = BTreeSet::<Clause>::new();
             loop {
                 let known = closure.clone();
                 for (inputs, outputs, path) in &given {
@@ -201,10 +202,12 @@ fn generate(random: &mut Rng, depth: usize) -> Arc<Network<Table, ()>> {
     if depth == 0 {
         // Outputs are greater than inputs, and come in pairs only at the top, so that closures are finite.
         let mut clause = || {
-            let (least, inputs, is_pair) =
-                (random.u8(0..FORMULAS - 1), random.usize(1..3), random.f32() < 0.3);
+            let least = random.u8(0..FORMULAS - 1);
+            let inputs = random.usize(1..3);
+            let is_pair = random.f32() < 0.3;
             let inputs = (0..inputs).map(|_| (name(random.usize(0..3)), least)).collect();
-            let (place, other) = (random.usize(0..3), random.usize(1..3));
+            let place = random.usize(0..3);
+            let other = random.usize(1..3);
             (
                 inputs,
                 [(name(place), least + 1)]
@@ -216,7 +219,8 @@ fn generate(random: &mut Rng, depth: usize) -> Arc<Network<Table, ()>> {
         };
         return Network::atom(name(0), scheme(&[0, 1, 2], &[0, 1, 2]), (0..4).map(|_| clause()).collect());
     }
-    let (inner, pick) = (generate(random, depth - 1), random.usize(0..3));
+    let inner = generate(random, depth - 1);
+    let pick = random.usize(0..3);
     let built = match random.usize(0..8) {
         0 => inner.clone().wrapped(Operation::Label(name(pick))),
         1 => inner.clone().permuted(scheme(&[0, 1, 2], &[pick, (pick + 1) % 3])),
@@ -239,7 +243,8 @@ fn generate(random: &mut Rng, depth: usize) -> Arc<Network<Table, ()>> {
 
 #[test]
 fn inferences_are_those_of_the_declarative_semantics() {
-    let (budget, mut resolvents) = (Budget::new(Default::default()), 0);
+    let budget = Budget::new(Default::default());
+    let mut resolvents = 0;
     let sorted = |(inputs, mut outputs, path): Clause| (inputs, (outputs.sort_unstable(), outputs).1, path);
     for seed in 0..300 {
         let network = generate(&mut Rng::with_seed(seed), 4);

@@ -1,7 +1,7 @@
 //! The language's own functions, types and constants.
 
 use super::machine::Machine;
-use super::{Event, Function, Seq, Sort, Tactic, TacticKind, Type, Value};
+use super::{Event, Function, Seq, Sort, Type, Value};
 use crate::kernel::rules::condition_holds;
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
@@ -9,7 +9,6 @@ use crate::term::number::Number;
 use crate::term::position::{Order, describe};
 use crate::term::unify::{mgu, tmgu};
 use crate::term::{Contains, Head, Op, Position, Subst, Sym, Term};
-use std::any::Any;
 use std::sync::Arc;
 
 /// One call of a function written in Rust. The number of arguments has been checked.
@@ -22,11 +21,6 @@ pub(crate) struct Call<'a, 'm> {
 impl Call<'_, '_> {
     pub fn budget(&self) -> &Budget {
         self.machine.budget
-    }
-
-    /// A tactic that the host will run, named as this call is written.
-    pub fn tactic(&self, action: impl Any + Send + Sync) -> Value {
-        Value::Tactic(Tactic::new(self.span.text(), TacticKind::Native(Box::new(action))))
     }
 
     fn term(&self, index: usize) -> Result<Term> {
@@ -176,13 +170,15 @@ fn or_omega(subst: Option<Subst>) -> Value {
 }
 
 fn instance(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (pattern, subject) = (call.term(0)?, call.term(1)?);
+    let pattern = call.term(0)?;
+    let subject = call.term(1)?;
     call.budget().spend(pattern.size() / 4)?;
     Ok(or_omega(Subst::matching(&pattern, &subject).inspect(|_| call.record(|| Event::Matched(subject)))))
 }
 
 fn unifier(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (a, b) = (call.term(0)?, call.term(1)?);
+    let a = call.term(0)?;
+    let b = call.term(1)?;
     call.budget().spend(a.size() + b.size())?;
     Ok(or_omega(mgu(&a, &b)))
 }
@@ -199,7 +195,8 @@ fn trivial_unifier(call: &mut Call<'_, '_>) -> Result<Value> {
 
 /// `rename(R, A)`: `R` with its variables renamed to ones that `A` does not have.
 fn rename(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (rule, other) = (call.term(0)?, call.term(1)?);
+    let rule = call.term(0)?;
+    let other = call.term(1)?;
     call.budget().spend(rule.size() + other.size())?;
     let renaming = Subst::renaming_apart(&rule, &other);
     Ok(call.args[0].map_formulas(&mut |term| renaming.apply(term)))
@@ -207,7 +204,8 @@ fn rename(call: &mut Call<'_, '_>) -> Result<Value> {
 
 /// `holds(r, τ)`: whether the conditions of the right side `r` hold of what `τ` makes of their sides.
 fn holds(call: &mut Call<'_, '_>) -> Result<Value> {
-    let (right, tactic) = (call.term(0)?, call.args[1].as_tactic()?);
+    let right = call.term(0)?;
+    let tactic = call.args[1].as_tactic()?;
     for condition in right.as_provided().map(|(_, conditions)| conditions).unwrap_or_default() {
         let mut reduced = |side: &Term| {
             Ok::<_, Error>(call.machine.host.apply(tactic, side)?.unwrap_or_else(|| vec![side.clone()]))

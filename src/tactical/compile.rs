@@ -547,7 +547,8 @@ fn assignment_or_search(mut search: Search) -> Statement {
 
 impl super::Function {
     pub(super) fn check_arity(&self, given: usize) -> Result<()> {
-        let (least, most) = (*self.arity.start(), *self.arity.end());
+        let least = *self.arity.start();
+        let most = *self.arity.end();
         let wanted = match most {
             _ if self.arity.contains(&given) => return Ok(()),
             usize::MAX => format!("at least {}", count(least, "argument")),

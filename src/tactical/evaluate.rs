@@ -131,7 +131,8 @@ impl Machine<'_> {
                 Ok(matches!(value, Value::Omega) == (op == Op::Eq))
             }
             (Some(op), [a, b]) if op.is_comparison() => {
-                let (a, b) = (self.evaluate(a)?, self.evaluate(b)?);
+                let a = self.evaluate(a)?;
+                let b = self.evaluate(b)?;
                 self.compare(op, &a, &b).map_err(|error| error.at(&code.span))?.ok_or_else(|| {
                     code.span.error(format!(
                         "cannot decide `{} {} {}`: only numbers are ordered",

@@ -12,6 +12,7 @@ mod equality;
 mod evaluate;
 pub(crate) mod hoare;
 pub(crate) mod machine;
+mod native;
 mod search;
 mod sequence;
 mod types;
@@ -19,10 +20,12 @@ mod value;
 
 pub(crate) use builtins::{Call, builtins};
 pub(crate) use code::Program;
+pub(crate) use native::{Arguments, Procedure, Signature};
 pub(crate) use sequence::Seq;
 pub(crate) use types::{Sort, Type};
 pub(crate) use value::{Function, Tactic, TacticKind, Value};
 
+use crate::kernel::first_order::Refutation;
 use crate::source::{Result, Span};
 use crate::term::position::Path;
 use crate::term::{Sym, Term};
@@ -46,6 +49,12 @@ pub(crate) enum Event {
     },
     /// `instance` matched this formula.
     Matched(Term),
+    /// The first-order checker has passed that the formula comes to these cases.
+    Decided {
+        formula: Term,
+        cases: Vec<Term>,
+        refutation: Refutation,
+    },
     LabelRead(Sym),
     Labelled(Sym, Term),
 }
@@ -57,4 +66,6 @@ pub(crate) trait Host {
     /// Where events go, if they are wanted.
     fn events(&mut self) -> Option<&mut Vec<Event>>;
     fn checks_annotations(&self) -> bool;
+    /// Whether the goals are plain formulas, which stand for the cases of a case split.
+    fn splits_cases(&self) -> bool;
 }

@@ -1,15 +1,14 @@
 //! The values that programs compute with.
 
 use super::code::{Lambda, Program};
-use super::{Call, Seq, Type};
+use super::{Call, Procedure, Seq, Signature, Type};
 use crate::source::stack::Children;
 use crate::source::wording::{brief, clip, join};
 use crate::source::{Error, Result, Span, deep};
 use crate::term::number::Number;
 use crate::term::{Head, Position, Subst, Sym, Term, position};
-use std::any::Any;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// Truth values, numbers and tuples are formulas too, but always take their own variants, so that
 /// each value has one form.
@@ -77,16 +76,15 @@ pub(crate) struct Closure {
 pub(crate) enum TacticKind {
     /// A tactical with its `inf`, which is the one child.
     Generated(Arc<Program>, Children<Value>),
-    /// Something that only the host knows how to run.
-    Native(Box<dyn Any + Send + Sync>),
+    /// A tactic of some logic, with its arguments.
+    Native(&'static Signature, Children<Value>),
+    Procedure(Box<dyn Procedure>),
 }
 
 pub(crate) struct TacticData {
     /// As it was written.
     pub name: String,
     pub kind: TacticKind,
-    /// For the host to keep what it has worked out about the tactic.
-    pub prepared: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 #[derive(Clone)]
@@ -94,11 +92,12 @@ pub(crate) struct Tactic(Arc<TacticData>);
 
 impl Tactic {
     pub fn new(name: &str, kind: TacticKind) -> Tactic {
-        Tactic(Arc::new(TacticData {
-            name: join(clip(name, 80).split_whitespace(), " "),
-            kind,
-            prepared: OnceLock::new(),
-        }))
+        Tactic(Arc::new(TacticData { name: join(clip(name, 80).split_whitespace(), " "), kind }))
+    }
+
+    /// Its own for as long as it lives.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 }
 

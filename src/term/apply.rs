@@ -23,6 +23,7 @@ impl Term {
             _ if args.is_empty() => self,
             Head::Name(name) if self.args().is_empty() => match (name.as_str(), &args[..]) {
                 ("cons", [_, _]) => Term::new(Head::Op(Op::Cons), args),
+                ("\"", _) => Term::new(Head::Word, args),
                 // Whatever the label is, it means nothing; only a name can be kept.
                 ("lab", [label, formula]) => match label.as_atom() {
                     Some(label) => Term::with(Head::Label(label), [formula.clone()]),
@@ -61,7 +62,8 @@ impl Term {
 
     /// Whether the part at `path` is used as a function.
     pub(crate) fn is_operator_at(&self, path: &[u32]) -> bool {
-        let (mut term, mut is_operator) = (self, false);
+        let mut term = self;
+        let mut is_operator = false;
         for &index in path {
             if !matches!(term.head(), Head::Label(_)) {
                 is_operator = index == 0 && term.has_operator();
@@ -166,7 +168,8 @@ impl Reduction<'_> {
     fn head_normal(&mut self, term: &Term) -> Result<Option<Term>> {
         let mut term = term.clone();
         while *term.bare().head() == Head::Apply {
-            let (written, values) = (&term.bare().args()[0], &term.bare().args()[1..]);
+            let written = &term.bare().args()[0];
+            let values = &term.bare().args()[1..];
             let Some(function) = deep(|| self.head_normal(written.bare()))? else { return Ok(None) };
             let function = function.bare();
             if function.binds() > 0 && written.bare().binds() == 0 {

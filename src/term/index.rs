@@ -58,7 +58,8 @@ impl<V> Index<V> {
 
     /// Files `entry` under `term`, whose variables and work variables stand for anything.
     pub fn insert(&mut self, term: &Term, entry: V) {
-        let (mut node, mut pending) = (0, vec![term]);
+        let mut node = 0;
+        let mut pending = vec![term];
         for _ in 0..KEY_LENGTH {
             let Some(term) = pending.pop() else { break };
             let fresh = self.nodes.len() as u32;
@@ -106,7 +107,8 @@ impl<V> Index<V> {
             let Some(outer) = rest.then else { return };
             rest = outer;
         }
-        let (term, after) = (&rest.terms[0], Rest { terms: &rest.terms[1..], then: rest.then });
+        let term = &rest.terms[0];
+        let after = Rest { terms: &rest.terms[1..], then: rest.then };
         if let Some(star) = node.star {
             self.search(star, 0, &after, unknowns, visit);
         }

@@ -171,7 +171,9 @@ impl Term {
     pub(crate) fn new(head: Head, args: Args) -> Term {
         let mut hasher = FxHasher::default();
         head.hash(&mut hasher);
-        let (mut size, mut loose, mut contains) = (1u32, 0, 0);
+        let mut size = 1u32;
+        let mut loose = 0;
+        let mut contains = 0;
         for arg in &args {
             hasher.write_u32(arg.0.hash);
             size = size.saturating_add(arg.0.size);
@@ -363,7 +365,9 @@ impl Term {
 
     /// The distinct variables or work variables, in order of appearance. Shared parts are read once.
     pub(crate) fn leaves(&self, kind: Contains) -> Vec<Term> {
-        let (mut found, mut seen, mut visited) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut visited = FxHashSet::default();
         let mut pending = vec![self];
         while let Some(term) = pending.pop() {
             if !term.contains(kind) || term.0.size > SHALLOW && !visited.insert(term.address()) {
@@ -401,7 +405,8 @@ impl Term {
 
     /// The operands of a nest of `op`, left to right.
     pub(crate) fn operands(&self, op: Op) -> Vec<&Term> {
-        let (mut operands, mut pending) = (Vec::new(), vec![self]);
+        let mut operands = Vec::new();
+        let mut pending = vec![self];
         while let Some(term) = pending.pop() {
             if term.as_op() == Some(op) {
                 pending.extend(term.args().iter().rev())

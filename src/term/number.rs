@@ -62,7 +62,8 @@ impl Number {
             Head::Int(small) => Some(Number::Small(*small)),
             Head::Big(_) => integer(term).map(Number::from),
             Head::Op(Op::Div) => {
-                let (above, below) = (integer(&term.args()[0])?, integer(&term.args()[1])?);
+                let above = integer(&term.args()[0])?;
+                let below = integer(&term.args()[1])?;
                 let small = above.bits().max(below.bits()) <= MOST_FRACTION_BITS;
                 let lowest = small && below > BigInt::one() && above.gcd(&below).is_one();
                 lowest.then(|| BigRational::new_raw(above, below).into())
@@ -120,7 +121,8 @@ impl Number {
                 return Ok(Some(Number::Small(small)));
             }
         }
-        let (a, b) = (self.to_rational(), other.to_rational());
+        let a = self.to_rational();
+        let b = other.to_rational();
         let bits = |value: &BigRational| value.numer().bits().max(value.denom().bits());
         let integral = op != Op::Div && a.is_integer() && b.is_integer();
         let needed = if op == Op::Mul { bits(&a) + bits(&b) } else { bits(&a).max(bits(&b)) };
@@ -149,7 +151,8 @@ impl Ord for Number {
         match (self, other) {
             (Number::Small(a), Number::Small(b)) => a.cmp(b),
             _ => {
-                let (a, b) = (self.to_rational(), other.to_rational());
+                let a = self.to_rational();
+                let b = other.to_rational();
                 (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
             }
         }

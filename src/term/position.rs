@@ -45,7 +45,8 @@ impl Position {
 
     fn child(&self, index: u32) -> Option<Position> {
         let subterm = self.0.subterm.args().get(index as usize)?.clone();
-        let (depth, root) = (self.0.depth + 1, self.0.root);
+        let depth = self.0.depth + 1;
+        let root = self.0.root;
         Some(Position(Arc::new(Link { parent: Some(self.clone()), index, depth, subterm, root })))
     }
 

@@ -93,13 +93,13 @@ impl Printer<'_, '_> {
                 self.term(&args[0], Precedence::Binder)?;
                 self.out.write_str(")")
             }
+            Head::Word if !args.iter().all(is_letter) => {
+                self.constant(Sym::letter('"'))?;
+                self.list("(", args, ")")
+            }
             Head::Word => {
-                let spaced = args
-                    .iter()
-                    .any(|part| part.as_atom().is_some_and(|name| name.as_str().chars().count() > 1));
                 self.out.write_str("\"")?;
                 for (index, part) in args.iter().enumerate() {
-                    self.out.write_str(if spaced && index > 0 { " " } else { "" })?;
                     match part.as_atom().map(Sym::as_str) {
                         Some("\"") => self.out.write_str("\\\"")?,
                         // Only before these would a backslash be read as an escape.
@@ -166,7 +166,8 @@ impl Printer<'_, '_> {
     }
 
     fn sequence(&mut self, list: &Term) -> fmt::Result {
-        let (mut items, mut tail) = (Vec::new(), list);
+        let mut items = Vec::new();
+        let mut tail = list;
         while tail.as_op() == Some(Op::Cons) {
             items.push(tail.args()[0].clone());
             tail = &tail.args()[1];
@@ -228,4 +229,10 @@ impl Printer<'_, '_> {
             name
         }
     }
+}
+
+/// Whether this part of a word can be written between its quotes.
+fn is_letter(part: &Term) -> bool {
+    let is_short = |name: Sym| name.as_str().chars().nth(1).is_none();
+    part.as_work().is_some() || part.as_var().is_none() && part.as_atom().is_some_and(is_short)
 }

@@ -38,7 +38,8 @@ impl Subst {
             return pattern == subject;
         }
         let spread = subject.as_application(pattern);
-        let (subject, binders) = (spread.as_ref().unwrap_or(subject), binders + pattern.binds());
+        let subject = spread.as_ref().unwrap_or(subject);
+        let binders = binders + pattern.binds();
         let mut pairs = pattern.args().iter().zip(subject.args());
         pattern.same_head(subject) && pattern.descend(|| pairs.all(|(p, s)| self.match_under(p, s, binders)))
     }

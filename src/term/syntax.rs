@@ -135,7 +135,8 @@ pub(crate) fn unquote(token: &str) -> String {
     let Some(inner) = token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {
         return token.into();
     };
-    let (mut text, mut letters) = (String::new(), inner.chars().peekable());
+    let mut text = String::new();
+    let mut letters = inner.chars().peekable();
     while let Some(letter) = letters.next() {
         text.push(letters.next_if(|next| letter == '\\' && matches!(next, '"' | '\\')).unwrap_or(letter));
     }

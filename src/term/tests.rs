@@ -142,7 +142,8 @@ proptest! {
     fn the_index_misses_nothing(filed in prop::collection::vec(first_order(), 20), query in first_order()) {
         let mut index = Index::default();
         filed.iter().enumerate().for_each(|(number, term)| index.insert(term, number));
-        let (mut unifiable, mut general) = (Vec::new(), Vec::new());
+let mut unifiable = Vec::new();
+let mut general = Vec::new();
         index.candidates(&query, Some(Contains::VAR), &mut |&number| unifiable.push(number));
         index.candidates(&query, None, &mut |&number| general.push(number));
         for (number, term) in filed.iter().enumerate() {
@@ -178,8 +179,8 @@ fn unification_checks_occurrences_and_survives_doubling() {
     let side = |form: &dyn Fn(usize) -> String| {
         term(&format!("f({})", crate::source::wording::join((0..90).map(form), ", ")))
     };
-    let (names, doubles) =
-        (side(&|n| format!("x{}, y{0}", n + 1)), side(&|n| format!("g(x{n}, x{n}), g(y{n}, y{n})")));
+    let names = side(&|n| format!("x{}, y{0}", n + 1));
+    let doubles = side(&|n| format!("g(x{n}, x{n}), g(y{n}, y{n})"));
     assert!(mgu(&Term::call("p", [names, term("x90")]), &Term::call("p", [doubles, term("y90")])).is_some());
 }
 

@@ -41,13 +41,15 @@ pub(crate) trait Store {
     fn unify(&mut self, a: &Term, b: &Term) -> bool {
         let mut pending: smallvec::SmallVec<[(Term, Term, u32); 8]> =
             smallvec::smallvec![(a.clone(), b.clone(), 0)];
-        let (mut visits, mut visited) = (0, FxHashSet::default());
+        let mut visits = 0;
+        let mut visited = FxHashSet::default();
         while let Some((a, b, binders)) = pending.pop() {
             let top = |term: &Term| {
                 let value = self.walk(term);
                 if value.is(term) { term.clone() } else { value.clone().pushed_under(binders) }
             };
-            let (a, b) = (top(&a), top(&b));
+            let a = top(&a);
+            let b = top(&b);
             visits += 1;
             if a.is(&b) || visits > UNGUARDED_VISITS && !visited.insert((a.clone(), b.clone(), binders)) {
                 continue;
@@ -75,7 +77,8 @@ pub(crate) trait Store {
     /// Whether `unknown` occurs in `term` or in the value of anything that does.
     fn occurs(&self, unknown: &Term, term: &Term) -> bool {
         let mut pending: smallvec::SmallVec<[&Term; 16]> = smallvec::smallvec![term];
-        let (mut visits, mut visited) = (0, FxHashSet::default());
+        let mut visits = 0;
+        let mut visited = FxHashSet::default();
         while let Some(term) = pending.pop() {
             let term = self.walk(term);
             visits += 1;
@@ -152,7 +155,8 @@ pub(crate) fn tmgu(first: &Subst, second: &Subst) -> Option<Subst> {
     let mut unifier = Unifier::default();
     for (name, value) in second.changes().chain(first.changes()) {
         let variable = Term::var(*name);
-        let (old, new) = (unifier.resolve(&variable), unifier.resolve(value));
+        let old = unifier.resolve(&variable);
+        let new = unifier.resolve(value);
         let agrees = match (old.as_var(), new.as_var()) {
             _ if old == new => true,
             (Some(_), _) if old == variable => unifier.unify(&old, &new),

@@ -11,7 +11,8 @@ use std::ops::ControlFlow;
 
 /// The symbols of `word`, with bound work variables spelt out.
 pub(crate) fn spell(word: &Term, bindings: &WorkBindings, budget: &Budget) -> Result<Vec<Term>> {
-    let (mut symbols, mut pending) = (Vec::new(), vec![word]);
+    let mut symbols = Vec::new();
+    let mut pending = vec![word];
     while let Some(term) = pending.pop() {
         let term = bindings.walk(term);
         if *term.head() == Head::Word {
@@ -40,6 +41,22 @@ pub(crate) fn unify_words(
     Search { budget, admits, found }.pairs(pairs, bindings).map(drop)
 }
 
+/// The first extension of `bindings` that makes two words equal.
+pub(crate) fn first_unifier(
+    a: &Term,
+    b: &Term,
+    bindings: &WorkBindings,
+    budget: &Budget,
+    admits: &mut Admits<'_>,
+) -> Result<Option<WorkBindings>> {
+    let mut first = None;
+    unify_words(&[(a.clone(), b.clone())], bindings, budget, admits, &mut |found| {
+        first = Some(found.clone());
+        Ok(ControlFlow::Break(()))
+    })?;
+    Ok(first)
+}
+
 struct Search<'a, 'b, 'c> {
     budget: &'a Budget,
     admits: &'a mut Admits<'b>,
@@ -49,7 +66,8 @@ struct Search<'a, 'b, 'c> {
 impl Search<'_, '_, '_> {
     fn pairs(&mut self, pairs: &[(Term, Term)], bindings: &WorkBindings) -> Result<ControlFlow<()>> {
         let Some(((left, right), later)) = pairs.split_first() else { return (self.found)(bindings) };
-        let (left, right) = (spell(left, bindings, self.budget)?, spell(right, bindings, self.budget)?);
+        let left = spell(left, bindings, self.budget)?;
+        let right = spell(right, bindings, self.budget)?;
         self.words(&left, &right, later, bindings)
     }
 

@@ -10,6 +10,7 @@ mod fuzz;
 mod hoare;
 mod hoare_oracle;
 mod input;
+mod layers;
 mod meaning;
 mod meaning_oracle;
 mod metamath;

@@ -1,7 +1,8 @@
 //! Commands that declare or compute.
 
 use super::{Command, Context, Effect, Shape, parsed};
-use crate::proof::{Declared, case_rule_value, term_rule_value};
+use crate::logics::formula::rules::{case_rule_value, term_rule_value};
+use crate::logics::world::Declared;
 use crate::rewrite::conditions::{never_hold, stuck_test};
 use crate::rewrite::{self, CaseRule};
 use crate::session::script::is_recorded;
@@ -169,10 +170,12 @@ fn trs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn frs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let ((name, written), mut case_rules) = (system(Rule::formula_rules, arguments)?, Vec::new());
+    let (name, written) = system(Rule::formula_rules, arguments)?;
+    let mut case_rules = Vec::new();
     for pair in written {
         let [pattern] = split(pair.clone());
-        let (pattern, mut cases) = (context.formula(&Expr::read(pattern, arguments)?)?, Vec::new());
+        let pattern = context.formula(&Expr::read(pattern, arguments)?)?;
+        let mut cases = Vec::new();
         for case in parts(pair).skip(1) {
             let exprs = expressions(case, arguments)?;
             let mut terms = context.formulas(&exprs)?.into_iter().rev();
@@ -193,7 +196,8 @@ fn frs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn srs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let ((name, written), mut rules) = (system(Rule::plan_rules, arguments)?, Vec::new());
+    let (name, written) = system(Rule::plan_rules, arguments)?;
+    let mut rules = Vec::new();
     for pair in written {
         let [from, ok, failed, tactic] = split(pair);
         let expr = Expr::read(tactic, arguments)?;

@@ -1,6 +1,7 @@
 //! `help`, `tutorial` and `quit`.
 
 use super::{COMMANDS, Command, Context, Effect, Shape, all, at_most};
+use crate::logics::signatures;
 use crate::session::script;
 use crate::source::wording::{join, suggestion};
 use crate::source::{Result, Source, Span};
@@ -36,15 +37,17 @@ pub(super) const QUIT: Command = Command {
 };
 
 /// The manual's pages, which are built in so that `help` works anywhere.
-pub(in crate::session) const TOPICS: [(&str, &str); 11] = [
+pub(in crate::session) const TOPICS: [(&str, &str); 13] = [
     ("budge", include_str!("../../../docs/budge.md")),
     ("metamath", include_str!("../../../docs/metamath.md")),
     ("tactics", include_str!("../../../docs/tactics.md")),
+    ("meaning", include_str!("../../../docs/meaning.md")),
     ("auto", include_str!("../../../docs/auto.md")),
     ("functions", include_str!("../../../docs/tacticals.md")),
     ("rewriting", include_str!("../../../docs/rewriting.md")),
     ("sigma", include_str!("../../../docs/sigma.md")),
     ("strategies", include_str!("../../../docs/strategies.md")),
+    ("problems", include_str!("../../../docs/problems.md")),
     ("hoare", include_str!("../../../docs/verification.md")),
     ("limits", include_str!("../../../docs/limits.md")),
     ("shell", include_str!("../../../docs/shell.md")),
@@ -84,6 +87,10 @@ fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         return Ok(());
     };
     let name = if matches!(topic.text(), "rNAME" | "tNAME" | "rule" | "theorem") { "" } else { topic.text() };
+    let is_page = TOPICS.iter().any(|topic| topic.0 == name);
+    if let Some(tactic) = signatures().into_iter().find(|tactic| tactic.name == name && !is_page) {
+        context.say(format_args!("by {}\n  {}\n", tactic.usage, tactic.summary));
+    }
     match (super::named(name).or_else(|| all().find(|command| command.name == name)), page_about(name)) {
         (Some(command), _) => {
             context.say(format_args!("{}\n  {}\n\nExample:", command.usage, command.summary));

@@ -1,8 +1,8 @@
 //! Commands that move through the history.
 
 use super::{Command, Context, Effect, Shape, at_most, whole_number};
-use crate::session::Reply;
-use crate::session::timeline::Step;
+use crate::session::reply::Reply;
+use crate::session::timeline::{Change, as_one};
 use crate::source::wording::{clip, count};
 use crate::source::{Result, Span};
 
@@ -56,6 +56,7 @@ fn steps(arguments: &Span) -> Result<usize> {
 
 fn undo(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let undone = context.session.timeline.undo(steps(arguments)?)?;
+    context.session.traced = None;
     context.say_rows(undone.iter().map(|command| format!("undone: {}", first_line(command))));
     context.say_goals();
     Ok(())
@@ -63,6 +64,7 @@ fn undo(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn redo(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let redone = context.session.timeline.redo(steps(arguments)?)?;
+    context.session.traced = None;
     context.say_rows(redone.iter().map(|command| format!("redone: {}", first_line(command))));
     context.say_goals();
     Ok(())
@@ -71,14 +73,14 @@ fn redo(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 fn history(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
     let timeline = context.session.timeline.clone();
-    context.say_all((timeline.done.len() == 0).then_some("nothing has changed yet"));
+    context.say_all(timeline.done.is_empty().then_some("nothing has changed yet"));
     context.say_all(
         (1..)
             .zip(timeline.done.iter())
             .map(|(number, step)| format!("{number:3}  {}", first_line(&step.typed))),
     );
     context.say_all(
-        (timeline.undone.len() > 0)
+        (!timeline.undone.is_empty())
             .then(|| format!("`redo` can make {} again", count(timeline.undone.len(), "more step"))),
     );
     Ok(())
@@ -87,8 +89,8 @@ fn history(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 fn reload(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
     let done = context.session.timeline.done.clone();
-    let stale: Vec<&Step> = done
-        .iter()
+    let stale: Vec<&Change> = done
+        .oldest_first()
         .skip_while(|step| !step.files.iter().any(|file| context.session.written_back.is_stale(file)))
         .collect();
     if stale.is_empty() {
@@ -103,10 +105,11 @@ fn reload(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         let inner = outcome.map_err(|error| {
             error.note(format!("while repeating `{}`; the session is as it was", first_line(&step.typed)))
         })?;
-        let (replay, files) = inner.as_one();
-        context.session.timeline.commit(Step { replay: Some(replay), files, state, ..Step::clone(step) });
+        let (replay, files) = as_one(&inner);
+        context.session.timeline.commit(Change { replay: Some(replay), files, state, ..Change::clone(step) });
         context.reply.warnings.extend(reply.warnings);
-        context.say_all(step.rerun.as_ref().map(|_| reply.output.trim_end()));
+        context.reply.incomplete.extend(reply.incomplete);
+        context.reply.events.extend(reply.events.into_iter().filter(|_| step.rerun.is_some()));
     }
     context.say(format_args!("repeated {}", count(stale.len(), "step")));
     context.say_goals();

@@ -2,10 +2,10 @@
 
 use super::{Command, Context, Effect, Shape, at_most, one_word, whole_number, words};
 use crate::budge::search;
+use crate::logics::formula::rules::{report, term_rules};
 use crate::metamath::AssertionId;
 use crate::metamath::browse::Criterion;
 use crate::metamath::theory::{Matching, Reading};
-use crate::proof::term_rules;
 use crate::rewrite::critical::{Outcome, critical_pairs};
 use crate::rewrite::stepper::System;
 use crate::source::outline::{self, Line};
@@ -159,8 +159,11 @@ impl Context<'_> {
     }
 
     fn describe(&self, name: &str) -> Result<Vec<String>> {
-        let (state, symbol, mut lines) = (self.state(), Sym::new(name), Vec::new());
-        let (library, budge) = (&state.world.library, &state.world.budge);
+        let state = self.state();
+        let symbol = Sym::new(name);
+        let mut lines = Vec::new();
+        let library = &state.world.library;
+        let budge = &state.world.budge;
         if let Some(id) = library.find(name) {
             lines.extend(
                 library
@@ -182,7 +185,9 @@ impl Context<'_> {
             lines.push(entry.statement());
             lines.extend(entry.theorem().map(|_| format!("  from {}", entry.source())));
         }
-        lines.extend(state.results.get(&symbol).into_iter().flat_map(|verdict| state.world.report(verdict)));
+        lines.extend(
+            state.world.results.get(&symbol).into_iter().flat_map(|verdict| report(&state.world, verdict)),
+        );
         lines.extend(
             state.world.sigma.get(symbol).map(|definition| format!("def {}", definition.source.text())),
         );
@@ -230,7 +235,8 @@ impl Context<'_> {
     }
 
     fn listing(&self, kind: &str) -> Result<Vec<String>> {
-        let (state, world) = (self.state(), &self.state().world);
+        let state = self.state();
+        let world = &self.state().world;
         let values = |tacticals: bool| {
             state.values.iter().filter(move |(_, value)| matches!(value, Value::Tactical(_)) == tacticals)
         };
@@ -248,10 +254,10 @@ impl Context<'_> {
             "theorems" => (budge(true).map(|entry| entry.statement()))
                 .chain(world.library.added().map(|id| world.library.headline(id)))
                 .chain(
-                    state
+                    world
                         .results
                         .iter()
-                        .map(|(name, verdict)| format!("{name} : {}", world.report(verdict)[0])),
+                        .map(|(name, verdict)| format!("{name} : {}", report(world, verdict)[0])),
                 )
                 .collect(),
             "variables" => Vec::from_iter((!state.variables.is_empty()).then(|| join(&state.variables, " "))),
@@ -311,8 +317,10 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn search(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (world, words) = (context.state().world.clone(), words(arguments)?);
-    let (library, theory) = (&world.library, || world.theory(None));
+    let world = context.state().world.clone();
+    let words = words(arguments)?;
+    let library = &world.library;
+    let theory = || world.theory(None);
     let (first, last) = words
         .first()
         .zip(words.last())
@@ -327,7 +335,8 @@ fn search(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let matching = |criteria: &[Criterion]| -> Vec<AssertionId> {
         library.ids().filter(|&id| criteria.iter().all(|one| library.satisfies(id, one))).collect()
     };
-    let (mut criteria, mut pattern) = (Vec::new(), None);
+    let mut criteria = Vec::new();
+    let mut pattern = None;
     for word in words.iter().filter(|_| !library.is_empty()) {
         criteria.push(match word.text().chars().next() {
             Some('$') if is_quoted(word) => {
@@ -349,7 +358,8 @@ fn search(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         .filter(|_| theory().matching == Matching::Terms)
         .and_then(|text| theory().term(&text, Reading::Any, &|_| None).ok());
     if let Some(term) = as_term.filter(|term| term.as_var().is_none()) {
-        let (theory, literal) = (theory(), found.iter().copied().collect::<rustc_hash::FxHashSet<_>>());
+        let theory = theory();
+        let literal = found.iter().copied().collect::<rustc_hash::FxHashSet<_>>();
         criteria
             .retain(|criterion| !matches!(criterion, Criterion::Symbols(_)) && words.iter().any(is_quoted));
         let mentions = theory.mentions(term);
@@ -382,7 +392,8 @@ fn label_of(context: &Context<'_>, arguments: &Span) -> Result<AssertionId> {
 }
 
 fn axioms(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (id, theory) = (label_of(context, arguments)?, context.state().world.theory(None));
+    let id = label_of(context, arguments)?;
+    let theory = context.state().world.theory(None);
     let is_syntax = |id| {
         theory.frame(id).conclusion[0]
             .as_constant()
@@ -398,7 +409,8 @@ fn axioms(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn uses(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (id, library) = (label_of(context, arguments)?, context.state().world.library.clone());
+    let id = label_of(context, arguments)?;
+    let library = context.state().world.library.clone();
     let users = library.users(id, &context.budget)?;
     context.say(format_args!("`{}` is used by {}", library.get(id).label, count(users.len(), "theorem")));
     let labels = join(users.iter().map(|&id| library.get(id).label), " ");
@@ -414,7 +426,8 @@ fn uses(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn explore(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (steps, world) = (one_word(arguments, "a number of steps")?, &context.state().world);
+    let steps = one_word(arguments, "a number of steps")?;
+    let world = &context.state().world;
     let steps = if steps.text() == "0" { 0 } else { whole_number(&steps)? };
     let reached =
         search::explore(&world.budge, steps, world.settings.rows.saturating_add(1), &context.budget)?;

@@ -1,13 +1,21 @@
 //! Commands that work on the open goal.
 
 use super::{Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number};
-use crate::proof::{Attempt, Conclusion, Findings, World};
-use crate::source::wording::{brief, count, join};
-use crate::source::{Budget, Error, Result, Span};
+use crate::logics::Attempt;
+use crate::logics::budge::Budge;
+use crate::logics::formula::Formula;
+use crate::logics::metamath::Metamath;
+use crate::logics::world::World;
+use crate::proof::attempt::{Proof, Surroundings};
+use crate::proof::{Findings, Logic, Proved};
+use crate::session::Traced;
+use crate::session::reply::Event;
+use crate::source::wording::{brief, join};
+use crate::source::{Error, Result, Span};
 use crate::tactical::Value;
-use crate::term::Sym;
 use crate::term::expr::{Expr, Kind};
 use crate::term::syntax::{Rule, enquote, parts, unquote};
+use crate::term::{Sym, Term};
 use std::sync::Arc;
 
 /// Hints shown unless more are asked for.
@@ -123,19 +131,27 @@ impl Context<'_> {
             .ok_or_else(|| Error::new("there is no open goal").note("`goal …` or `prove LABEL` opens one"))
     }
 
+    fn surroundings(&self) -> Surroundings<'_, World> {
+        self.state().world.surroundings(&self.budget)
+    }
+
     fn change_attempt<T>(
         &mut self,
-        change: impl FnOnce(&mut Attempt, &World, &Budget) -> Result<T>,
+        change: impl FnOnce(&mut Attempt, Surroundings<'_, World>) -> Result<T>,
     ) -> Result<T> {
-        let mut attempt = Attempt::clone(&*self.attempt()?);
-        let result = change(&mut attempt, &self.state().world, &self.budget)?;
-        self.state_mut().attempt = Some(Arc::new(attempt));
+        let mut attempt = self.attempt()?.boxed();
+        let result = change(&mut *attempt, self.surroundings())?;
+        self.state_mut().attempt = Some(attempt.into());
         Ok(result)
     }
 
-    pub(in crate::session) fn open(&mut self, attempt: Attempt) {
-        self.reply.warnings.extend(attempt.theory().and_then(|theory| theory.fallback_warning()));
-        if self.state_mut().attempt.replace(Arc::new(attempt)).is_some() {
+    fn open_metamath(&mut self, (logic, statement): (Metamath, Term)) {
+        self.reply.warnings.extend(logic.theory.fallback_warning());
+        self.open(logic, statement);
+    }
+
+    pub(in crate::session) fn open(&mut self, logic: impl Logic<World = World>, formula: Term) {
+        if self.state_mut().attempt.replace(Arc::new(Proof::new(logic, formula))).is_some() {
             self.reply
                 .warnings
                 .push(Error::new("the goal that was open is dropped").note("`undo` brings it back"));
@@ -146,63 +162,65 @@ impl Context<'_> {
 
     fn say_facts(&mut self) {
         let facts = self.attempt().map(|attempt| attempt.facts()).unwrap_or_default();
-        self.say_all(facts.iter().map(|(name, statement)| format!("given {name} : {statement}")));
+        self.reply.events.extend(
+            facts.into_iter().map(|(name, statement)| Event::Given { name: name.to_string(), statement }),
+        );
     }
 
     pub(super) fn say_goals(&mut self) {
         let Ok(attempt) = self.attempt() else { return };
-        match attempt.goals().len() {
-            0 => self.say("no goals left"),
-            goals => self.say(count(goals, "goal")),
-        }
-        self.say_rows((1..).zip(attempt.goals()).map(|(number, goal)| format!("  {number}. {goal}")));
-        self.say_all(attempt.unchecked().map(|step| format!("unchecked step by {step}")));
+        let listed = attempt.goals().take(self.state().world.settings.rows).collect();
+        self.reply.events.push(Event::Goals { total: attempt.goal_count(), listed });
+        self.reply.events.extend(attempt.unchecked().into_iter().cloned().map(Event::Unchecked));
     }
 }
 
 fn goal(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let attempt = if arguments.text().trim_start().starts_with('$') {
-        let (pairs, mut given) = (parsed(Rule::math_goal, arguments)?, Vec::new());
+    if arguments.text().trim_start().starts_with('$') {
+        let pairs = parsed(Rule::math_goal, arguments)?;
+        let mut given = Vec::new();
         let inside = |math: &str| arguments.of(&math[1..math.len() - 1]);
         for (number, pair) in (1..).zip(&pairs[1..]) {
             let mut parts = parts(pair.clone()).rev();
-            let (statement, name) = (parts.next().map_or("$$", |math| math.as_str()), parts.next());
+            let statement = parts.next().map_or("$$", |math| math.as_str());
+            let name = parts.next();
             let name = Sym::new(&name.map_or(format!("h{number}"), |name| name.as_str().into()));
             if given.iter().any(|(other, _)| *other == name) {
                 return Err(arguments.of(pair.as_str()).error(format!("two hypotheses are named `{name}`")));
             }
             given.push((name, inside(statement)));
         }
-        Attempt::metamath(&context.state().world, &inside(pairs[0].as_str()), &given)?
+        context.open_metamath(Metamath::stated(&context.state().world, &inside(pairs[0].as_str()), &given)?);
     } else {
         let expr = Expr::parse(arguments)?;
         if let Kind::Text(text) = &expr.kind {
-            Attempt::budge(text.trim())
+            context.open(Budge, Term::word(text.trim()));
         } else {
-            Attempt::plain(context.formula(&expr)?)
+            context.open(Formula, context.formula(&expr)?);
         }
-    };
-    context.open(attempt);
+    }
     Ok(())
 }
 
 fn prove(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (label, world) = (one_word(arguments, "the label of a theorem")?, &context.state().world);
-    let attempt = world
+    let label = one_word(arguments, "the label of a theorem")?;
+    let world = &context.state().world;
+    let opening = world
         .library
         .lookup(&unquote(label.text()))
-        .and_then(|id| Attempt::again(world, id))
+        .and_then(|id| Metamath::again(world, id))
         .map_err(|error| error.at(&label))?;
-    context.open(attempt);
+    context.open_metamath(opening);
     Ok(())
 }
 
 fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let mut pairs = parsed(Rule::by, arguments)?;
     let expr = Expr::read(pairs.remove(0), arguments)?;
-    context.attempt()?;
+    let mut attempt = context.attempt()?.boxed();
     let value = context.evaluate(&expr).map_err(|error| {
-        let (name, world) = (expr.span.text(), &context.state().world);
+        let name = expr.span.text();
+        let world = &context.state().world;
         let is_rule = world.library.find(name).is_some() || world.budge.get(name).is_some();
         if is_rule {
             expr.span.error(format!("`{name}` is not a tactic")).note(format!("write `by apply({name})`"))
@@ -213,12 +231,16 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let advice = matches!(value, Value::Seq(_))
         .then(|| "a system of rules is applied by its tactical: `TRS(…)`, `FRS(…)` or `SRS(…)`".to_owned());
     let tactic = value.as_tactic().map_err(|error| error.notes_from(advice).at(&expr.span))?;
-    let mut findings = Findings::replaying(
-        pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str())),
-    );
-    let remarks = context
-        .change_attempt(|attempt, world, budget| attempt.by(world, tactic, &mut findings, budget))
-        .map_err(|error| error.at(&expr.span))?;
+    let saved = pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str()));
+    let mut findings = Findings { to_replay: saved.collect(), made: Vec::new() };
+    let remarks = match attempt.by(tactic, &mut findings, context.surroundings()) {
+        Ok(remarks) => remarks,
+        Err(error) => {
+            context.session.traced = Some(Traced::Failure(attempt.into()));
+            return Err(error.at(&expr.span));
+        }
+    };
+    context.state_mut().attempt = Some(attempt.into());
     if !findings.made.is_empty() {
         let found = join(findings.made.iter().map(|steps| enquote(steps)), " ");
         context.replay = Some(format!("by {} found {found}", expr.span.text().trim()));
@@ -230,24 +252,22 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn pick(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let number = whole_number(&one_word(arguments, "the number of a goal")?)?;
-    context.change_attempt(|attempt, _, _| attempt.pick(number)).map(|()| context.say_goals())
+    context.change_attempt(|attempt, _| attempt.pick(number)).map(|()| context.say_goals())
 }
 
 fn assign(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let pairs = parsed(Rule::assignment, arguments)?;
     let number = pairs[0].as_str().trim_start_matches('?').parse().unwrap_or(0);
     context
-        .change_attempt(|attempt, world, budget| attempt.assign(world, number, pairs[1].as_str(), budget))
+        .change_attempt(|attempt, around| attempt.assign(number, pairs[1].as_str(), around))
         .map(|()| context.say_goals())
 }
 
 fn have(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let pairs = parsed(Rule::lemma, arguments)?;
-    let (name, statement) = (
-        (pairs.len() > 1).then(|| Sym::new(pairs[0].as_str())),
-        arguments.of(pairs[pairs.len() - 1].as_str()),
-    );
-    let name = context.change_attempt(|attempt, world, _| attempt.have(world, name, &statement))?;
+    let name = (pairs.len() > 1).then(|| Sym::new(pairs[0].as_str()));
+    let statement = arguments.of(pairs[pairs.len() - 1].as_str());
+    let name = context.change_attempt(|attempt, around| attempt.have(name, &statement, around.world))?;
     context.say(format_args!("goal 1 is the lemma `{name}`"));
     context.say_goals();
     Ok(())
@@ -265,7 +285,7 @@ fn goals(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn hint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let most = at_most(arguments, 1)?.first().map_or(Ok(HINTS), whole_number)?;
-    let hints = context.attempt()?.hints(&context.state().world, &context.budget)?;
+    let hints = context.attempt()?.hints(context.surroundings())?;
     let width = hints.iter().take(most).map(|hint| hint.tactic.chars().count()).max().unwrap_or(0);
     for hint in hints.iter().take(most) {
         match hint.leaves.as_deref() {
@@ -284,10 +304,10 @@ fn hint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn trace(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
-    let world = &context.state().world;
-    let lines = match context.session.last_flow.clone() {
-        Some(flow) => flow,
-        None => context.attempt()?.trace(world, world.settings.rows, &context.budget)?,
+    let lines = match context.session.traced.clone() {
+        Some(Traced::Flow(flow)) => flow,
+        Some(Traced::Failure(attempt)) => attempt.trace(context.surroundings())?,
+        None => context.attempt()?.trace(context.surroundings())?,
     };
     context.say_all(lines.is_empty().then_some("no tactic has been applied yet"));
     context.say_rows(lines);
@@ -295,32 +315,12 @@ fn trace(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn qed(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (name, attempt) =
-        (at_most(arguments, 1)?.first().map(|name| Sym::new(&unquote(name.text()))), context.attempt()?);
+    let name = at_most(arguments, 1)?.first().map(|name| Sym::new(&unquote(name.text())));
+    let attempt = context.attempt()?;
     let state = &mut context.session.timeline.state;
     state.attempt = None;
-    let lines = match attempt.qed(&mut state.world, name, &context.budget)? {
-        Conclusion::Budge(name) => {
-            Vec::from_iter(state.world.budge.get(name.as_str()).map(|entry| entry.statement()))
-        }
-        Conclusion::Metamath(id) => {
-            let conditions =
-                state.world.library.frame_lines(id).into_iter().filter(|line| line.starts_with("$d"));
-            std::iter::once(state.world.library.headline(id))
-                .chain(conditions.map(|line| format!("  {line}")))
-                .collect()
-        }
-        Conclusion::Plain(verdict) => {
-            let name =
-                name.unwrap_or_else(|| Sym::new("result").fresh(|name| state.results.contains_key(&name)));
-            let report = state.world.report(&verdict);
-            if state.results.insert(name, Arc::new(verdict)).is_some() {
-                return Err(Error::new(format!("there is a result named `{name}` already")));
-            }
-            report
-        }
-    };
-    context.say_all(lines);
+    let Proved { name, lines } = attempt.qed(&mut state.world, name, &context.budget)?;
+    context.reply.events.push(Event::Proved { name: name.to_string(), lines });
     Ok(())
 }
 

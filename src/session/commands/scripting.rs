@@ -2,7 +2,8 @@
 
 use super::storage::path_of;
 use super::{Command, Context, Effect, Shape, at_most, first_word, words};
-use crate::session::{Reply, script};
+use crate::session::reply::Reply;
+use crate::session::script;
 use crate::source::wording::{brief, contrast, count, join};
 use crate::source::{Error, ErrorKind, Result, Span, file};
 use crate::tactical::Value;
@@ -176,7 +177,7 @@ impl Context<'_> {
     }
 
     pub(super) fn say_next_step(&mut self) {
-        self.reply.output += &script::preview(&self.session.queue);
+        self.reply.add_lines(&script::preview(&self.session.queue));
     }
 }
 

@@ -1,8 +1,8 @@
 //! `set`: limits and display.
 
 use super::{Command, Context, Effect, Shape, at_most, whole_number};
+use crate::logics::world::World;
 use crate::metamath::theory::Matching;
-use crate::proof::Settings;
 use crate::source::budget::MEBIBYTE;
 use crate::source::wording::suggestion;
 use crate::source::{Result, Span};
@@ -24,8 +24,8 @@ pub(super) const SHOW: Command = Command { effect: Effect::Looks, ..SET };
 pub(in crate::session) struct Setting {
     pub name: &'static str,
     meaning: &'static str,
-    get: fn(&Settings) -> String,
-    put: fn(&mut Settings, &Span) -> Result<()>,
+    get: fn(&World) -> String,
+    put: fn(&mut World, &Span) -> Result<()>,
 }
 
 fn optional<T>(value: &Span, read: impl Fn(&Span) -> Result<T>) -> Result<Option<T>> {
@@ -56,73 +56,74 @@ pub(in crate::session) const SETTINGS: &[Setting] = &[
     Setting {
         name: "steps",
         meaning: "steps of work in one command, or off",
-        get: |settings| or_off(settings.limits.steps),
-        put: |settings, value| {
-            optional(value, whole_number).map(|steps| settings.limits.steps = steps.map(|steps| steps as u64))
+        get: |world| or_off(world.settings.limits.steps),
+        put: |world, value| {
+            optional(value, whole_number)
+                .map(|steps| world.settings.limits.steps = steps.map(|steps| steps as u64))
         },
     },
     Setting {
         name: "time",
         meaning: "seconds for one command, or off",
-        get: |settings| or_off(settings.limits.time.map(|time| time.as_secs_f64())),
-        put: |settings, value| optional(value, seconds).map(|time| settings.limits.time = time),
+        get: |world| or_off(world.settings.limits.time.map(|time| time.as_secs_f64())),
+        put: |world, value| optional(value, seconds).map(|time| world.settings.limits.time = time),
     },
     Setting {
         name: "memory",
         meaning: "MiB that one command may add",
-        get: |settings| (settings.limits.memory / MEBIBYTE).to_string(),
-        put: |settings, value| {
-            whole_number(value).map(|amount| settings.limits.memory = amount.saturating_mul(MEBIBYTE))
+        get: |world| (world.settings.limits.memory / MEBIBYTE).to_string(),
+        put: |world, value| {
+            whole_number(value).map(|amount| world.settings.limits.memory = amount.saturating_mul(MEBIBYTE))
         },
     },
     Setting {
         name: "size",
         meaning: "symbols in one formula, value or theorem",
-        get: |settings| settings.limits.size.to_string(),
-        put: |settings, value| whole_number(value).map(|size| settings.limits.size = size.min(1 << 31)),
+        get: |world| world.settings.limits.size.to_string(),
+        put: |world, value| whole_number(value).map(|size| world.settings.limits.size = size.min(1 << 31)),
     },
     Setting {
         name: "jobs",
         meaning: "threads, or off for one a core",
-        get: |settings| or_off(settings.limits.jobs),
-        put: |settings, value| optional(value, whole_number).map(|jobs| settings.limits.jobs = jobs),
+        get: |world| or_off(world.settings.limits.jobs),
+        put: |world, value| optional(value, whole_number).map(|jobs| world.settings.limits.jobs = jobs),
     },
     Setting {
         name: "rows",
         meaning: "lines in a list of goals, results or trace",
-        get: |settings| settings.rows.to_string(),
-        put: |settings, value| whole_number(value).map(|rows| settings.rows = rows),
+        get: |world| world.settings.rows.to_string(),
+        put: |world, value| whole_number(value).map(|rows| world.settings.rows = rows),
     },
     Setting {
         name: "native",
         meaning: "off runs TRS as its program instead of on the native engine",
-        get: |settings| on_or_off(settings.native),
-        put: |settings, value| switch(value).map(|native| settings.native = native),
+        get: |world| on_or_off(world.settings.native),
+        put: |world, value| switch(value).map(|native| world.settings.native = native),
     },
     Setting {
         name: "record",
         meaning: "off leaves the results of programs unchecked, and saves their record",
-        get: |settings| on_or_off(settings.record),
-        put: |settings, value| switch(value).map(|record| settings.record = record),
+        get: |world| on_or_off(world.settings.record),
+        put: |world, value| switch(value).map(|record| world.settings.record = record),
     },
     Setting {
         name: "annotations",
         meaning: "on checks pre, post and inv while a tactical runs",
-        get: |settings| on_or_off(settings.annotations),
-        put: |settings, value| switch(value).map(|annotations| settings.annotations = annotations),
+        get: |world| on_or_off(world.settings.annotations),
+        put: |world, value| switch(value).map(|annotations| world.settings.annotations = annotations),
     },
     Setting {
         name: "solver",
         meaning: "seconds that z3 gets for one verification condition, or off",
-        get: |settings| or_off(settings.solver.map(|time| time.as_secs_f64())),
-        put: |settings, value| optional(value, seconds).map(|time| settings.solver = time),
+        get: |world| or_off(world.settings.solver.map(|time| time.as_secs_f64())),
+        put: |world, value| optional(value, seconds).map(|time| world.settings.solver = time),
     },
     Setting {
         name: "matching",
         meaning: "terms, or strings to open Metamath goals without parsing",
-        get: |settings| if settings.matching == Matching::Terms { "terms" } else { "strings" }.into(),
-        put: |settings, value| {
-            settings.matching = match value.text() {
+        get: |world| if world.matching == Matching::Terms { "terms" } else { "strings" }.into(),
+        put: |world, value| {
+            world.matching = match value.text() {
                 "terms" => Matching::Terms,
                 "strings" => Matching::Strings,
                 _ => return Err(value.error("expected `terms` or `strings`")),
@@ -134,10 +135,9 @@ pub(in crate::session) const SETTINGS: &[Setting] = &[
 
 fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let words = at_most(arguments, 2)?;
-    let settings = context.state().world.settings;
-    let line = |setting: &Setting| {
-        format!("{:12} {:10} {}", setting.name, (setting.get)(&settings), setting.meaning)
-    };
+    let world = context.state().world.clone();
+    let line =
+        |setting: &Setting| format!("{:12} {:10} {}", setting.name, (setting.get)(&world), setting.meaning);
     let Some(name) = words.first() else {
         context.say_all(SETTINGS.iter().map(line));
         return Ok(());
@@ -148,7 +148,7 @@ fn set(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         name.error(format!("there is no setting `{}`", name.text())).note(advice)
     })?;
     match words.get(1) {
-        Some(value) => (setting.put)(&mut context.state_mut().world.settings, value),
+        Some(value) => (setting.put)(&mut context.state_mut().world, value),
         None => {
             context.say(line(setting));
             Ok(())

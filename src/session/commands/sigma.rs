@@ -95,11 +95,14 @@ fn query(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let (query, limit) = context.compile_query(arguments)?;
     let world = &context.state().world;
     let (answers, ending) = query.answers(&world.sigma, limit, world.settings.rows, &context.budget)?;
+    let mut printed = 0;
     for answer in &answers {
         let values =
             query.unknowns().iter().zip(answer.arguments()).map(|(name, value)| format!("{name} = {value}"));
-        context.say(if query.unknowns().is_empty() { "true".into() } else { join(values, ", ") });
-        context.budget.check_memory(context.reply.output.len())?;
+        let line = if query.unknowns().is_empty() { "true".into() } else { join(values, ", ") };
+        printed += line.len();
+        context.say(line);
+        context.budget.check_memory(printed)?;
     }
     context.session.last_query = Some(arguments.clone());
     match ending {

@@ -5,7 +5,7 @@ use crate::budge::infer::Origin;
 use crate::budge::parse::{self, Body};
 use crate::budge::roles::Role;
 use crate::budge::{Item, infer};
-use crate::proof::forward_step;
+use crate::logics::metamath::forward::forward_step;
 use crate::session::script::is_recorded;
 use crate::source::{Result, Span};
 use crate::term::Sym;

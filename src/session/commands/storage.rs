@@ -6,7 +6,7 @@ use crate::metamath::replace::Replacement;
 use crate::metamath::{write_mm, write_smm};
 use crate::session::script::{FORMAT, HEADER, HISTORY};
 use crate::session::written_back::Edit;
-use crate::session::{Fingerprint, Session};
+use crate::session::{Fingerprint, Session, timeline};
 use crate::source::file::{self, FileKind};
 use crate::source::wording::count;
 use crate::source::writing::{open_for_writing, write_safely};
@@ -126,7 +126,7 @@ fn save(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             .error("a session is saved as a .quod script")
             .note("`export` writes .btp, .smm and .mm files"));
     }
-    let (commands, _) = context.session.timeline.done.as_one();
+    let (commands, _) = timeline::as_one(&context.session.timeline.done);
     context.write_file(arguments, format!("{HEADER}{FORMAT}\n{commands}\n"))
 }
 

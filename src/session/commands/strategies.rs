@@ -1,12 +1,12 @@
 //! Commands for search strategies.
 
 use super::{Command, Context, Effect, Shape, parsed, whole_number};
-use crate::proof::{Adapter, Evaluator};
-use crate::session::Session;
+use crate::logics::evaluator;
+use crate::logics::externals::{Adapter, External, Strategy};
+use crate::session::{Session, Traced};
 use crate::source::wording::{brief, count, join, suggestion};
 use crate::source::{Error, Result, Source, Span};
-use crate::strategy::Strategy;
-use crate::strategy::atoms::{External, Library};
+use crate::strategy::atoms::Library;
 use crate::strategy::compile::{self, Role, Scope};
 use crate::strategy::engine::Run;
 use crate::strategy::scheme::Direction;
@@ -39,7 +39,7 @@ pub(super) const COMMANDS: &[Command] = &[
 
 struct Standard(BTreeMap<Sym, Strategy>);
 
-impl Scope for Standard {
+impl Scope<External> for Standard {
     fn strategy(&self, name: Sym) -> Option<Strategy> {
         self.0.get(&name).cloned()
     }
@@ -55,10 +55,8 @@ impl Scope for Standard {
 
 /// The atomic strategies, and the shipped ones that are written with them.
 pub(in crate::session) static STANDARD: LazyLock<BTreeMap<Sym, Strategy>> = LazyLock::new(|| {
-    let (mut scope, text) = (
-        Standard(compile::plain_atoms().collect()),
-        Source::new("<standard>", include_str!("../../../scripts/standard/resolution.strat")),
-    );
+    let mut scope = Standard(compile::plain_atoms().collect());
+    let text = Source::new("<standard>", include_str!("../../../scripts/standard/resolution.strat"));
     for command in crate::session::script::definitions(&text.all()) {
         let (name, strategy) = definition(&command.of(super::first_word(command.text()).1), &scope)
             .expect("the shipped strategies compile");
@@ -89,7 +87,7 @@ impl Session {
     }
 }
 
-impl Scope for Context<'_> {
+impl Scope<External> for Context<'_> {
     fn strategy(&self, name: Sym) -> Option<Strategy> {
         self.session.strategy(name).filter(|_| !self.state().values.contains_key(&name))
     }
@@ -112,7 +110,7 @@ impl Scope for Context<'_> {
     }
 }
 
-fn definition(text: &Span, scope: &dyn Scope) -> Result<(Sym, Strategy)> {
+fn definition(text: &Span, scope: &dyn Scope<External>) -> Result<(Sym, Strategy)> {
     let mut pairs = parsed(Rule::strategy_definition, text)?;
     Ok((Sym::new(pairs[0].as_str()), compile::strategy(pairs.remove(1), text, scope)?))
 }
@@ -131,9 +129,11 @@ fn run(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         .pop_if(|last| last.as_rule() == Rule::count)
         .map(|limit| whole_number(&arguments.of(limit.as_str())))
         .transpose()?;
-    let (strategy, mut inputs) = (compile::strategy(pairs.remove(0), arguments, context)?, Vec::new());
+    let strategy = compile::strategy(pairs.remove(0), arguments, context)?;
+    let mut inputs = Vec::new();
     for feed in pairs.into_iter().filter(|pair| pair.as_rule() == Rule::feed) {
-        let (place, mut written) = (arguments.of(feed.as_str()), parts(feed).collect::<Vec<_>>());
+        let place = arguments.of(feed.as_str());
+        let mut written = parts(feed).collect::<Vec<_>>();
         let expr = Expr::read(written.remove(written.len() - 1), arguments)?;
         let name = match written.first() {
             Some(name) => strategy
@@ -156,12 +156,14 @@ fn run(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             formulas.iter().map(|formula| Context::formula(context, formula)).collect::<Result<_>>()?,
         ));
     }
-    let (state, budget) = (context.state().clone(), context.budget.allowance.open());
-    let mut evaluator = Evaluator::new(&state.world, state.attempt.as_deref(), &budget);
-    let mut adapter = Adapter { host: &mut evaluator, budget: &budget };
+    let state = context.state().clone();
+    let budget = context.budget.allowance.open();
+    let mut host = evaluator(&state.world, state.attempt.as_deref(), &budget);
+    let mut adapter = Adapter { host: &mut *host, budget: &budget };
     let mut library = Library::new(&mut adapter, &budget);
-    let (mut run, mut found, mut emitted) =
-        (Run::new(&strategy, inputs, &mut library, &budget), 0, Vec::new());
+    let mut run = Run::new(&strategy, inputs, &mut library, &budget);
+    let mut found = 0;
+    let mut emitted = Vec::new();
     let outcome = loop {
         match if limit == Some(found) { Ok(None) } else { run.next() } {
             Ok(Some(inference)) => {
@@ -189,7 +191,7 @@ fn run(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let block = |(place, flow): (String, Vec<String>)| {
         std::iter::once(format!("{place}:")).chain(flow.into_iter().map(|formulas| format!("  {formulas}")))
     };
-    context.session.last_flow = Some(places.into_iter().flat_map(block).collect());
+    context.session.traced = Some(Traced::Flow(places.into_iter().flat_map(block).collect()));
     outcome.map(|()| {
         context.say(format_args!(
             "{}{}",

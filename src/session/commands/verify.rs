@@ -1,7 +1,9 @@
 //! Commands that check a tactical against its annotations.
 
 use super::{Command, Context, Effect, Shape, at_most, words};
-use crate::proof::{Attempt, Evaluator, World};
+use crate::logics::evaluator;
+use crate::logics::formula::Formula;
+use crate::session::state::STANDARD;
 use crate::source::wording::{count, suggestion};
 use crate::source::{Error, Result, Span};
 use crate::tactical::hoare::{self, Condition, ProvedBy, Verdict, smtlib};
@@ -66,22 +68,15 @@ fn verify(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         return Err(Error::new(format!("`{}` has nothing to verify", program.name))
             .note("write `post FORMULA;` after its header"));
     }
-    let settings = context.state().world.settings;
-    let world = World {
-        settings: crate::proof::Settings { annotations: false, ..settings },
-        ..context.state().world.clone()
-    };
-    let tactics: Vec<Value> = crate::proof::tactic_library()
-        .into_iter()
-        .filter(|entry| matches!(entry.0, "skip" | "simp" | "cases"))
-        .map(|entry| entry.1)
-        .collect();
+    let mut world = context.state().world.clone();
+    world.settings.annotations = false;
+    let tactics = ["skip", "simp", "cases"].map(|name| STANDARD[&Sym::new(name)].clone());
     let verdicts = hoare::verify(
         &program,
         &conditions,
         &tactics,
-        settings.solver,
-        &mut Evaluator::new(&world, None, &context.budget),
+        world.settings.solver,
+        &mut *evaluator(&world, None, &context.budget),
         &context.budget,
     )?;
     for (condition, verdict) in conditions.iter().zip(&verdicts) {
@@ -150,6 +145,6 @@ fn open(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         })?;
     let formula = condition.formula();
     context.budget.check_size(formula.size())?;
-    context.open(Attempt::plain(formula));
+    context.open(Formula, formula);
     Ok(())
 }

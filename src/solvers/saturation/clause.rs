@@ -26,8 +26,8 @@ pub(crate) fn renaming(variables: &[Sym], bank: Bank) -> Subst {
     };
     BANKS.with_borrow_mut(|banks| {
         banks.resize(banks.len().max(index + 1), Vec::new());
-        let (bank, stem) =
-            (&mut banks[index], || if index == 0 { "X".to_owned() } else { format!("Y{index}_") });
+        let bank = &mut banks[index];
+        let stem = || if index == 0 { "X".to_owned() } else { format!("Y{index}_") };
         bank.extend(
             (bank.len()..variables.len())
                 .map(|number| Term::var(Sym::new(&format!("{}{}", stem(), number + 1)))),
@@ -171,7 +171,9 @@ pub(crate) fn subsumes(general: &[Literal], special: &[Literal], budget: &Budget
 
 /// The steps for the checker: the axioms that are used, in their order, and then the clauses up to `last`.
 pub(super) fn proof(axioms: Vec<Reason>, last: &Rc<Clause>) -> Vec<Reason> {
-    let (mut order, mut numbers, mut pending) = (Vec::new(), FxHashMap::default(), vec![(last, false)]);
+    let mut order = Vec::new();
+    let mut numbers = FxHashMap::default();
+    let mut pending = vec![(last, false)];
     let mut is_used = vec![false; axioms.len()];
     while let Some((clause, premises_done)) = pending.pop() {
         if premises_done {

@@ -476,7 +476,8 @@ fn alone(own: Parent<'_>, at: usize, made: &mut Vec<Option<Rc<Clause>>>, budget:
 fn superpose(from: Parent<'_>, equation: &Site, into: Parent<'_>, site: &Site) -> Option<Rc<Clause>> {
     let sides = from.1[equation.1].sides()?;
     let target = &into.1[site.1];
-    let (left, right) = (sides[equation.2[0] as usize], sides[1 - equation.2[0] as usize]);
+    let left = sides[equation.2[0] as usize];
+    let right = sides[1 - equation.2[0] as usize];
     let unifier = mgu(left, target.atom.at(&site.2)?)?;
     let may_exceed =
         |a: &Term, b: &Term| compare(&unifier.apply(a), &unifier.apply(b)).is_none_or(Ordering::is_gt);

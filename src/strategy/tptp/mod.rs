@@ -5,7 +5,7 @@ mod formula;
 
 use crate::source::syntax::{DEEPEST_NESTING, Grammar, parse_nested, too_deep};
 use crate::source::wording::suggestion;
-use crate::source::{Budget, Error, ErrorKind, Limits, Result, Source, Span, deep, file};
+use crate::source::{Budget, Error, ErrorKind, Result, Source, Span, deep, file};
 use crate::term::{Op, Term};
 use formula::{Dialect, Vocabulary};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -96,11 +96,7 @@ pub(crate) fn starts_a_problem(line: &str) -> bool {
 }
 
 impl Problem {
-    pub fn read(source: &Arc<Source>) -> Result<Problem> {
-        Problem::read_within(source, &Budget::new(Limits { steps: None, ..Limits::default() }))
-    }
-
-    pub fn read_within(source: &Arc<Source>, budget: &Budget) -> Result<Problem> {
+    pub fn read(source: &Arc<Source>, budget: &Budget) -> Result<Problem> {
         let mut reader = Reader::default();
         reader.read_file(source, budget)?;
         let Reader { mut problem, vocabulary, .. } = reader;

@@ -4,7 +4,7 @@ use super::logic::{axioms, extensionality, tuple};
 use crate::source::{Budget, Limits, Result, Source, Span};
 use crate::tactical::code::{Code, CodeKind};
 use crate::tactical::machine::Machine;
-use crate::tactical::{Event, Host, Seq, Sort, Tactic, TacticKind, Type, Value, builtins};
+use crate::tactical::{Event, Host, Seq, Signature, Sort, Tactic, TacticKind, Type, Value, builtins};
 use crate::term::expr::Expr;
 use crate::term::number::Number;
 use crate::term::position::Order;
@@ -24,6 +24,10 @@ impl Host for NoTactics {
 
     fn events(&mut self) -> Option<&mut Vec<Event>> {
         None
+    }
+
+    fn splits_cases(&self) -> bool {
+        true
     }
 
     fn checks_annotations(&self) -> bool {
@@ -70,7 +74,10 @@ fn value(random: &mut Rng, formulas: &[Term], depth: usize) -> Value {
         3 => Value::Position(random.choice(term.positions(Order::TopDown).collect::<Vec<_>>()).unwrap()),
         4 => Value::Subst(Arc::new(Subst::from_iter([(Sym::new("x"), term.clone())]))),
         5 => match random.u8(..4) {
-            0 => Value::Tactic(Tactic::new("t", TacticKind::Native(Box::new(())))),
+            0 => Value::Tactic(Tactic::new(
+                "t",
+                TacticKind::Native(const { &Signature::plain("t", "", &[]) }, [].into_iter().collect()),
+            )),
             1 => builtins().next().unwrap().1,
             2 => Value::Type(Arc::new(Type::Base(Sort::Label))),
             _ => Type::seq(Value::Type(Arc::new(Type::Base(Sort::Int)))),

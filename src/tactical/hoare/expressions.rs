@@ -153,7 +153,8 @@ impl<'a> Translator<'a> {
                     self.test(inner, slots).map(|inner| Test { holds: not(&inner.holds), ..inner })?
                 }
                 (Some(op), [a, b]) if op.is_connective() => {
-                    let (a, b) = (self.test(a, slots)?, self.test(b, slots)?);
+                    let a = self.test(a, slots)?;
+                    let b = self.test(b, slots)?;
                     let (goes_on, holds) = match op {
                         Op::And => (a.holds.clone(), and([a.holds, b.holds])),
                         Op::Or => (not(&a.holds), or([a.holds, b.holds])),
@@ -163,7 +164,8 @@ impl<'a> Translator<'a> {
                     Test { holds, defined: and([a.defined, implies(&goes_on, b.defined)]) }
                 }
                 (Some(op), [a, b]) if op.is_comparison() => {
-                    let (a, b) = (self.meaning(a, slots)?, self.meaning(b, slots)?);
+                    let a = self.meaning(a, slots)?;
+                    let b = self.meaning(b, slots)?;
                     let Test { holds, defined } = a.compared(op, &b);
                     Test { holds, defined: and([a.defined, b.defined, defined]) }
                 }
@@ -217,7 +219,8 @@ impl<'a> Translator<'a> {
 
     fn connective(&mut self, op: Op, args: &[Meaning]) -> Meaning {
         let shape = Shape::of_operation(op, &args.iter().map(|arg| arg.shape.clone()).collect::<Vec<_>>());
-        let (first, last) = (&args[0], &args[args.len() - 1]);
+        let first = &args[0];
+        let last = &args[args.len() - 1];
         let (name, skips_second) = match op {
             Op::Not => ("negation", Term::truth(true)),
             Op::And => ("conjunction", not(&first.is_true())),
@@ -284,7 +287,8 @@ impl<'a> Translator<'a> {
     }
 
     fn builtin(&mut self, name: &str, args: &[Meaning], shape: Shape) -> Meaning {
-        let (first, last) = (&args[0], &args[args.len() - 1]);
+        let first = &args[0];
+        let last = &args[args.len() - 1];
         let nil = call("Nil", []);
         let is_filled = and([first.is_sequence(), not(&equal(&first.value, &nil))]);
         let length = call("len", [&first.value]);

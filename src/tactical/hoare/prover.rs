@@ -240,8 +240,8 @@ impl Instantiator<'_> {
                 (Some(op @ (Op::And | Op::Or | Op::Implies)), [a, b])
                     if value(formula) != (op == Op::And) =>
                 {
-                    let (first_decides, second_decides) =
-                        (value(a) == (op == Op::Or), value(b) == (op != Op::And));
+                    let first_decides = value(a) == (op == Op::Or);
+                    let second_decides = value(b) == (op != Op::And);
                     pending.push(if first_decides && !(second_decides && seen.contains(b)) { a } else { b });
                 }
                 (Some(op), args) if op.is_connective() || args.is_empty() => pending.extend(args),

@@ -52,7 +52,8 @@ impl Translator<'_> {
                         )
                     })
                 });
-                let (a, b) = (a?, b?);
+                let a = a?;
+                let b = b?;
                 return Ok(Test { holds: or([a.holds, b.holds]), defined: and([a.defined, b.defined]) });
             }
             (Some(Op::Eq), [a, b]) => {
@@ -153,7 +154,8 @@ impl Translator<'_> {
         open: &mut Unknowns,
         slots: &mut Slots,
     ) -> Result<Option<Test>> {
-        let (value, shape) = (&subject.value, &subject.shape);
+        let value = &subject.value;
+        let shape = &subject.shape;
         let (mut test, patterns, parts): (Term, &[Code], Vec<Meaning>) =
             match (&pattern.kind, pattern.as_builtin()) {
                 _ if pattern.unknowns & *open == 0 => {

@@ -112,7 +112,8 @@ pub(crate) fn script(conditions: &[&Condition]) -> String {
 pub(super) fn ask_z3(condition: &Condition, time: Duration, budget: &Budget) -> Result<Verdict> {
     let unknown = |why: String| Ok(Verdict::Unknown(format!("quod's prover found no proof, and {why}")));
     // Files rather than pipes, so that a solver which neither reads nor ends cannot block the shell.
-    let (mut input, mut output) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    let mut input = tempfile::tempfile()?;
+    let mut output = tempfile::tempfile()?;
     input.write_all(script(&[condition]).as_bytes()).and_then(|()| input.rewind())?;
     let options = [
         "-in",

@@ -1,0 +1,172 @@
+//! `auto`: searches for a whole proof.
+//!
+//! A search yields only a list of labels. They are applied one by one as a user's `apply` would be, so
+//! nothing in it is trusted, and a saved script can replay the list without searching.
+
+use super::obligations::{Obligations, WHERE, use_named};
+use super::usage::{Labels, Use, text, texts};
+use crate::proof::simple::deterministic;
+use crate::proof::tree::Goal;
+use crate::proof::{Native, Outcome, Runner};
+use crate::source::budget::{Allowance, parse_seconds};
+use crate::source::wording::{count, join};
+use crate::source::{Budget, Error, Result};
+use crate::tactical::{Arguments, Signature, Value};
+use crate::term::Sym;
+use std::time::{Duration, Instant};
+
+const DEFAULT_TIME: Duration = Duration::from_secs(10);
+/// The longest derivation that is looked for among strings.
+pub(super) const MOST_STRING_STEPS: usize = 40;
+
+/// The steps of a proof, or why there are none.
+pub(super) type Found = std::result::Result<Vec<Use>, Error>;
+
+pub(super) trait Searchable: Obligations {
+    fn search(runner: &mut Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Found>;
+}
+
+const AUTO: Signature = Signature {
+    name: "auto",
+    usage: "auto, auto(LABEL, …, time=SECONDS, prefer=[…], avoid=[…])",
+    summary: "searches for a whole proof; see `help auto`",
+    arguments: Arguments::Optional,
+    check: |all| Options::read(all).map(drop),
+    elsewhere: &[WHERE, "`simp`, `Arithmetic`, `Prover` and `decide` work on plain formulas"],
+};
+
+pub(super) const fn auto_tactic<L: Searchable>() -> Native<L> {
+    Native {
+        signature: &AUTO,
+        make: |arguments| {
+            let options = Options::read(arguments)?;
+            Ok(deterministic(move |runner, goal| auto(runner, goal, &options)))
+        },
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Options {
+    time: Option<Duration>,
+    pub preferred: Vec<String>,
+    pub avoided: Vec<String>,
+}
+
+impl Options {
+    /// Bare labels are preferred.
+    fn read(arguments: &[Value]) -> Result<Options> {
+        let Labels { labels, options: pairs } = Labels::of(arguments)?;
+        let mut options = Options { preferred: labels, ..Options::default() };
+        for (key, value) in pairs {
+            match key.as_str() {
+                "time" => {
+                    let seconds = parse_seconds(&text(&value).unwrap_or_else(|_| value.to_string()));
+                    options.time = Some(seconds.map_err(|why| Error::new(why).within("`time`"))?);
+                }
+                "prefer" => options.preferred.extend(texts(&value)?),
+                "avoid" => options.avoided.extend(texts(&value)?),
+                _ => {
+                    return Err(Error::new(format!("`auto` has no option `{key}`"))
+                        .note("its options are `time`, `prefer` and `avoid`"));
+                }
+            }
+        }
+        Ok(options)
+    }
+
+    pub fn avoids(&self, name: Sym) -> bool {
+        self.avoided.iter().any(|avoided| avoided == name.as_str())
+    }
+}
+
+/// The time that one search has.
+pub(super) struct Clock {
+    pub allowance: Allowance,
+    started: Instant,
+    time: Duration,
+}
+
+impl Clock {
+    /// Leaves a little of the command's own time, if that is limited, for replaying the proof.
+    fn start(options: &Options, budget: &Budget) -> Clock {
+        let left = budget.limits().time.map(|time| time.saturating_sub(budget.elapsed()).mul_f32(0.95));
+        let time = options.time.or(left).unwrap_or(DEFAULT_TIME).min(left.unwrap_or(Duration::MAX));
+        Clock { allowance: budget.uncounted().allowance, started: Instant::now(), time }
+    }
+
+    pub fn is_running(&self) -> bool {
+        let elapsed = self.started.elapsed();
+        self.allowance.progress("searching", elapsed.as_millis() as u64, self.time.as_millis() as u64);
+        elapsed < self.time
+    }
+
+    pub fn not_found(&self, extent: &str) -> Error {
+        Error::new(format!(
+            "not found within {extent}{:.1} s",
+            self.started.elapsed().min(self.time).as_secs_f64()
+        ))
+        .note("`auto(time=SECONDS, prefer=[LABEL …])` searches longer, or with a lead")
+    }
+}
+
+pub(super) fn auto<L: Searchable>(
+    runner: &mut Runner<'_, L>,
+    goal: &Goal,
+    options: &Options,
+) -> Result<Outcome> {
+    let found = match runner.findings.to_replay.pop_front() {
+        Some(saved) => read_finding(&saved)?,
+        None => L::search(runner, goal, options, &Clock::start(options, runner.budget))?,
+    };
+    runner.findings.made.push(write_finding(found.as_deref().unwrap_or_default()));
+    let steps = match found {
+        Ok(steps) => steps,
+        Err(why) => return runner.refuse(|_| why),
+    };
+    if !replay(runner, goal, &steps)? {
+        return Err(Error::new("the steps that were found do not prove the goal")
+            .notes_from(runner.refusal.as_ref().map(|why| why.message().to_owned())));
+    }
+    runner.remarks.push(format!("# found {}", count(steps.len(), "step")));
+    runner.remarks.extend(steps.iter().map(|step| format!("by {step}")));
+    Ok(Some(Vec::new()))
+}
+
+/// Applies each step to the first open goal. Changes nothing unless that closes `goal`.
+pub(super) fn replay<L: Obligations>(runner: &mut Runner<'_, L>, goal: &Goal, steps: &[Use]) -> Result<bool> {
+    let remarks = runner.remarks.len();
+    let closed = runner.tentatively(|runner| {
+        let mut open = vec![goal.clone()];
+        for step in steps {
+            let Some(goal) = open.pop() else { return Ok(None) };
+            let Some(goals) = use_named(runner, &goal, step)? else { return Ok(None) };
+            open.extend(goals.into_iter().rev());
+        }
+        Ok(open.is_empty().then_some(()))
+    })?;
+    runner.remarks.truncate(remarks);
+    Ok(closed.is_some())
+}
+
+/// A saved script has `mpd a1i r2#3`, where `#3` picks the third match, and nothing for a search that failed.
+fn write_finding(steps: &[Use]) -> String {
+    let word =
+        |step: &Use| step.choice.map_or(step.name.to_string(), |choice| format!("{}#{choice}", step.name));
+    join(steps.iter().map(word), " ")
+}
+
+fn read_finding(saved: &str) -> Result<Found> {
+    let step = |word: &str| {
+        let (name, choice) = word.split_once('#').unwrap_or((word, "1"));
+        let choice = choice.parse().ok().filter(|&choice| choice > 0);
+        choice
+            .map(|choice| Use::of(Sym::new(name), choice))
+            .ok_or_else(|| Error::new(format!("`{word}` is not a step")))
+    };
+    let steps = saved.split(' ').filter(|word| !word.is_empty()).map(step).collect::<Result<Vec<_>>>()?;
+    Ok(if steps.is_empty() {
+        Err(Error::new("not found within the time of the search that was saved"))
+    } else {
+        Ok(steps)
+    })
+}

@@ -1,0 +1,109 @@
+//! Applying a Budge rule backwards.
+
+use super::{Application, Budge, MustBeValue};
+use crate::budge::infer::written;
+use crate::budge::parse;
+use crate::budge::search::backward_matches;
+use crate::budge::values::{Deriver, Schema, text_of};
+use crate::logics::obligations::{Obligations, pick, spelt};
+use crate::logics::usage::Use;
+use crate::proof::tree::Goal;
+use crate::proof::{Outcome, Runner};
+use crate::source::list::List;
+use crate::source::{Error, Result};
+use crate::term::syntax::unquote;
+use crate::term::unify::{Store, WorkBindings};
+use crate::term::word::{first_unifier, spell};
+use crate::term::{Sym, Term};
+
+impl Obligations for Budge {
+    fn matches_strings(&self) -> bool {
+        true
+    }
+
+    fn use_rule(runner: &mut Runner<'_, Self>, goal: &Goal, usage: &Use) -> Result<Outcome> {
+        let system = &runner.world.budge;
+        let budget = runner.budget;
+        let name = usage.name;
+        let basis = system.basis(name.as_str())?;
+        let mut next = runner.tree.next_work;
+        let schema = Schema::new(basis, &mut next);
+        let mut deriver = Deriver::new(system, budget);
+        let mut bindings = runner.tree.commitments.bindings.clone();
+        for (key, value) in &usage.values {
+            let letter = parse::letter(key)?;
+            let unknown = schema.letters.iter().find(|entry| entry.0 == letter);
+            let (_, unknown) =
+                unknown.ok_or_else(|| Error::new(format!("`{name}` has no letter `{key}`")))?;
+            let value = value.to_string();
+            // A word that is no theorem's name is text, as it is when a program's variable holds it.
+            let theorem = system.get(&value).and_then(|entry| entry.theorem());
+            let text = theorem.map_or_else(|| unquote(&value), |theorem| theorem.text().to_string());
+            deriver.theorem_in(&mut system.clone(), &text)?;
+            bindings.bind(unknown, Term::word(&text));
+        }
+        let formula = runner.tree.formula(goal);
+        let mut matches = Vec::new();
+        for found in backward_matches(&mut deriver, basis, &schema, &formula, &bindings)? {
+            if admits(&mut deriver, &runner.tree.commitments.constraints, &found)? {
+                matches.push(found);
+            }
+        }
+        let describe = |found: &WorkBindings| Ok(written(&schema.values(found, budget)?));
+        let Some(found) = pick(runner, matches, usage, describe)? else {
+            return runner.refuse(|runner| {
+                Error::new(format!("the conclusion of `{name}` does not match the goal"))
+                    .note(format!(
+                        "conclusion: {}\n      goal: {}",
+                        basis.conclusion(),
+                        runner.brief(&formula)
+                    ))
+                    .note("a letter stands only for a theorem, or for text that the term rules derive")
+            });
+        };
+        for (_, unknown) in &schema.letters {
+            let is_open = text_of(&spell(unknown, &found, budget)?).is_none();
+            runner.tree.commitments.constraints.extend(is_open.then(|| MustBeValue(unknown.clone())));
+        }
+        runner.tree.commitments.bindings = found;
+        runner.tree.next_work = next;
+        let premises = schema
+            .hypotheses
+            .iter()
+            .map(|hypothesis| spelt(runner, hypothesis))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Some(runner.reduce(goal, Application { rule: name, schema }, premises)))
+    }
+
+    fn unifier(runner: &Runner<'_, Self>, a: &Term, b: &Term) -> Result<Option<WorkBindings>> {
+        let mut deriver = Deriver::new(&runner.world.budge, runner.budget);
+        first_unifier(a, b, &runner.tree.commitments.bindings, runner.budget, &mut |unknown, stretch| {
+            deriver.admits(unknown, stretch)
+        })
+    }
+
+    fn known(runner: &Runner<'_, Self>, goal: &Term) -> Result<Option<Sym>> {
+        Ok(spelt(runner, goal)?.as_text().and_then(|text| runner.world.budge.with_text(&text)))
+    }
+}
+
+pub(super) fn broken_constraint(runner: &Runner<'_, Budge>) -> Result<Option<Error>> {
+    let commitments = &runner.tree.commitments;
+    let mut deriver = Deriver::new(&runner.world.budge, runner.budget);
+    Ok((!admits(&mut deriver, &commitments.constraints, &commitments.bindings)?).then(|| {
+        Error::new("a letter of an earlier step would stand for text that the term rules do not derive")
+    }))
+}
+
+fn admits(
+    deriver: &mut Deriver<'_>,
+    constraints: &List<MustBeValue>,
+    bindings: &WorkBindings,
+) -> Result<bool> {
+    for MustBeValue(unknown) in constraints.iter() {
+        if !deriver.admits(unknown, &spell(unknown, bindings, deriver.budget)?)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
