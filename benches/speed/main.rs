@@ -4,8 +4,11 @@
 mod metamath;
 mod rewriting;
 mod running;
+mod sat;
 mod search;
 mod shell;
+
+use sat::source;
 
 const TOPICS: &[(&str, fn())] = &[
     ("shell", shell::sizes),
@@ -15,6 +18,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("rewriting-long", rewriting::long_files),
     ("tacticals", shell::tacticals),
     ("sigma", search::sigma),
+    ("sat", sat::beside_batsat),
     ("tptp", search::tptp),
     ("auto", metamath::auto),
     ("auto-fresh", metamath::auto_on_fresh_samples),

@@ -39,7 +39,7 @@ pub(crate) enum CaseStep {
     /// A disjunction gives its disjuncts: the two at the top, or all of them.
     Disjuncts,
     /// The NAT checker has passed a derivation of the formula or of its negation.
-    Settled(crate::sigma::Settled),
+    Settled(super::sigma::claim::Settled),
     /// The first-order checker has refuted the formula, its negation, or that it differs from its cases.
     Refutation(Refutation),
 }

@@ -1,4 +1,9 @@
 //! Every checker, and the data that it reads.
+//!
+//! Trusted: this folder, and `term` and `source`, which are all that it imports. That is enough, since each
+//! kind of theorem is a type with private fields that only its checker makes, and only after replaying every
+//! step. A fault anywhere else can make a proof fail, or show or read a statement wrongly; it cannot make a
+//! statement a theorem. `docs/trust.md` lists what each checker takes as given.
 
 pub(crate) mod arithmetic;
 pub(crate) mod budge;

@@ -46,7 +46,7 @@ impl World {
         let program = self.sigma.get(name).map(|_| self.sigma.clone())?;
         Some(Function::value(name.as_str(), 0..=usize::MAX, move |call| {
             let arguments = call.args.iter().map(Value::to_term).collect::<Result<_, _>>()?;
-            program.holds(name, arguments, call.budget()).map(Value::Truth)
+            program.holds(name, arguments, call.budget).map(Value::Truth)
         }))
     }
 }

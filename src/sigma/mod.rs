@@ -12,7 +12,6 @@ mod evaluate;
 mod query;
 mod search;
 
-pub(crate) use crate::kernel::sigma::claim::Settled;
 pub(crate) use crate::kernel::sigma::program::Program;
 pub(crate) use decide::Decision;
 pub(crate) use evaluate::is_value;

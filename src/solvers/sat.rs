@@ -3,11 +3,16 @@
 //! It decides a variable, propagates units, and on a conflict learns the clause of the first unique
 //! implication point and jumps back (Marques-Silva and Sakallah, GRASP, 1999). The layout is that of
 //! MiniSat (Eén and Sörensson, 2003): decisions by activity, saved phases, and two watched literals.
-//! Invariant: once propagation is done, a clause with a false watch is satisfied. No clause is ever
-//! deleted, and antecedents come before what they give, so the list of clauses is itself the proof.
+//! Invariant: once propagation is done, a clause with a false watch is satisfied. Learnt clauses that span
+//! many levels stop being watched (Audemard and Simon, Glucose, 2009), but none is ever deleted, and antecedents
+//! come before what they give, so the list of clauses is itself the proof.
 
 use crate::source::{Budget, Result, litter};
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+/// Reasons that are followed back to show that a literal is not needed in a learnt clause.
+const DEEPEST_MINIMISING: usize = 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Literal(u32);
@@ -42,19 +47,46 @@ pub(crate) struct Clause {
 
 #[derive(Clone, Copy, Default)]
 struct Variable {
-    value: Option<bool>,
     last_value: bool,
+    /// Whether the queue has it with its present activity.
+    is_queued: bool,
+    mark: Mark,
     level: usize,
+    /// Its place on the trail.
+    place: usize,
     reason: Option<usize>,
     activity: u64,
+}
+
+/// What the analysis of a conflict has found out about a variable.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Mark {
+    #[default]
+    Unseen,
+    /// It is in the clause being learnt, or follows from what is.
+    Implied,
+    NotImplied,
+}
+
+#[derive(Clone, Copy)]
+struct Watch {
+    clause: u32,
+    /// Another of its literals. While that is true, the clause need not be looked at.
+    blocker: Literal,
 }
 
 #[derive(Default)]
 pub(crate) struct Solver {
     pub clauses: Vec<Clause>,
     variables: Vec<Variable>,
+    /// By literal.
+    values: Vec<Option<bool>>,
     /// For each literal, the clauses that have it among their first two.
-    watches: Vec<Vec<usize>>,
+    watches: Vec<Vec<Watch>>,
+    /// The learnt clauses that are watched, each after the number of levels that it spanned.
+    learnt: Vec<(usize, usize)>,
+    /// How often they have been thinned out.
+    reductions: usize,
     trail: Vec<Literal>,
     decisions: Vec<usize>,
     propagated: usize,
@@ -67,6 +99,7 @@ pub(crate) struct Solver {
 impl Solver {
     pub fn new_variable(&mut self) -> usize {
         self.variables.push(Variable::default());
+        self.values.extend([None, None]);
         self.watches.extend([Vec::new(), Vec::new()]);
         self.order.push((0, self.variables.len() - 1));
         self.variables.len() - 1
@@ -79,7 +112,7 @@ impl Solver {
     }
 
     pub fn value(&self, literal: Literal) -> Option<bool> {
-        self.variables[literal.variable()].value.map(|value| value == literal.is_positive())
+        self.values[literal.0 as usize]
     }
 
     /// Adds a clause, before or between calls of [`Self::solve`].
@@ -105,9 +138,9 @@ impl Solver {
 
     fn attach(&mut self, clause: Clause) -> usize {
         if let [first, second, ..] = clause.literals[..] {
-            [first, second]
-                .iter()
-                .for_each(|literal| self.watches[literal.0 as usize].push(self.clauses.len()));
+            for (watched, blocker) in [(first, second), (second, first)] {
+                self.watches[watched.0 as usize].push(Watch { clause: self.clauses.len() as u32, blocker });
+            }
         }
         self.clauses.push(clause);
         self.clauses.len() - 1
@@ -123,12 +156,14 @@ impl Solver {
         }
         let variable = &mut self.variables[literal.variable()];
         *variable = Variable {
-            value: Some(literal.is_positive()),
+            place: self.trail.len(),
             last_value: literal.is_positive(),
             level: self.decisions.len(),
             reason,
             ..*variable
         };
+        self.values[literal.0 as usize] = Some(true);
+        self.values[(!literal).0 as usize] = Some(false);
         self.trail.push(literal);
     }
 
@@ -150,8 +185,11 @@ impl Solver {
         let Some(&length) = self.decisions.get(level) else { return };
         for literal in self.trail.drain(length..) {
             let variable = &mut self.variables[literal.variable()];
-            (variable.value, variable.reason) = (None, None);
-            self.order.push((variable.activity, literal.variable()));
+            variable.reason = None;
+            self.values[2 * literal.variable()..][..2].fill(None);
+            if !std::mem::replace(&mut variable.is_queued, true) {
+                self.order.push((variable.activity, literal.variable()));
+            }
         }
         self.decisions.truncate(level);
         self.propagated = length;
@@ -164,18 +202,25 @@ impl Solver {
             let mut watchers = std::mem::take(&mut self.watches[(!assigned).0 as usize]);
             let mut conflict = None;
             let work = 1 + watchers.len() / 2;
-            watchers.retain(|&index| {
-                if self.clauses[index].literals[0] == !assigned {
-                    self.clauses[index].literals.swap(0, 1);
-                }
-                let literals = &self.clauses[index].literals;
-                let other = literals[0];
-                if conflict.is_some() || self.value(other) == Some(true) {
+            watchers.retain_mut(|watch| {
+                if conflict.is_some() || self.value(watch.blocker) == Some(true) {
                     return true;
                 }
-                if let Some(free) = (2..literals.len()).find(|&at| self.value(literals[at]) != Some(false)) {
-                    self.watches[literals[free].0 as usize].push(index);
-                    self.clauses[index].literals.swap(1, free);
+                let index = watch.clause as usize;
+                let literals = &mut self.clauses[index].literals[..];
+                if literals[0] == !assigned {
+                    literals.swap(0, 1);
+                }
+                let other = literals[0];
+                watch.blocker = other;
+                if self.values[other.0 as usize] == Some(true) {
+                    return true;
+                }
+                if let Some(free) =
+                    literals[2..].iter().position(|own| self.values[own.0 as usize] != Some(false))
+                {
+                    literals.swap(1, free + 2);
+                    self.watches[literals[1].0 as usize].push(*watch);
                     return false;
                 }
                 if self.value(other).is_none() {
@@ -194,46 +239,100 @@ impl Solver {
         Ok(None)
     }
 
-    /// Learns the clause of the first unique implication point, and jumps back to where it is unit.
-    fn learn(&mut self, conflict: usize) {
-        let mut seen = rustc_hash::FxHashSet::default();
+    /// Whether the value of `variable` follows from those that are marked so. `marked` gains what is found out.
+    fn is_implied(&mut self, variable: usize, depth: usize, marked: &mut Vec<usize>) -> bool {
+        let Some(reason) = self.variables[variable].reason.filter(|_| depth < DEEPEST_MINIMISING) else {
+            return false;
+        };
+        (0..self.clauses[reason].literals.len()).all(|at| {
+            let cause = self.clauses[reason].literals[at].variable();
+            if cause != variable && self.variables[cause].mark == Mark::Unseen {
+                let is_implied =
+                    self.variables[cause].level == 0 || self.is_implied(cause, depth + 1, marked);
+                self.variables[cause].mark = if is_implied { Mark::Implied } else { Mark::NotImplied };
+                marked.push(cause);
+            }
+            cause == variable || self.variables[cause].mark == Mark::Implied
+        })
+    }
+
+    /// The clause of the first unique implication point, that literal first, without those that the others imply.
+    fn analyse(&mut self, conflict: usize) -> Vec<Literal> {
+        let mut marked = Vec::new();
         let mut literals = Vec::new();
-        let mut antecedents = Vec::new();
-        let mut units = Vec::new();
         let mut clause = conflict;
         let mut at = self.trail.len();
         // The literals of the current level that are still to be resolved away.
         let mut open = 0;
         loop {
-            antecedents.push(clause);
-            for &literal in
-                self.clauses[clause].literals.iter().filter(|literal| seen.insert(literal.variable()))
-            {
+            for &literal in &self.clauses[clause].literals {
                 let variable = &mut self.variables[literal.variable()];
-                variable.activity += self.bump + 1000;
-                match variable.level {
-                    0 => units.extend(variable.reason),
-                    level if level == self.decisions.len() => open += 1,
-                    _ => literals.push(literal),
+                if variable.mark == Mark::Unseen && variable.level > 0 {
+                    variable.mark = Mark::Implied;
+                    variable.activity += self.bump + 1000;
+                    variable.is_queued = false;
+                    marked.push(literal.variable());
+                    if variable.level == self.decisions.len() { open += 1 } else { literals.push(literal) }
                 }
             }
-            at = self.trail[..at]
-                .iter()
-                .rposition(|literal| seen.contains(&literal.variable()))
-                .unwrap_or_default();
+            let is_marked = |literal: &Literal| self.variables[literal.variable()].mark == Mark::Implied;
+            at = self.trail[..at].iter().rposition(is_marked).unwrap_or_default();
             open -= 1;
             match self.variables[self.trail[at].variable()].reason.filter(|_| open > 0) {
                 Some(reason) => clause = reason,
                 None => break,
             }
         }
-        let asserted = !self.trail[at];
-        literals.sort_by_key(|literal| std::cmp::Reverse(self.variables[literal.variable()].level));
-        self.backtrack(literals.first().map_or(0, |literal| self.variables[literal.variable()].level));
-        literals.insert(0, asserted);
-        units.extend(antecedents.into_iter().rev());
-        let index = self.attach(Clause { literals, antecedents: units });
+        literals.retain(|literal| !self.is_implied(literal.variable(), 0, &mut marked));
+        marked.into_iter().for_each(|variable| self.variables[variable].mark = Mark::Unseen);
+        literals.sort_by_key(|literal| Reverse(self.variables[literal.variable()].level));
+        literals.insert(0, !self.trail[at]);
+        literals
+    }
+
+    /// The clauses that propagate from the negation of `learnt` to the conflict, in that order.
+    fn antecedents(&mut self, learnt: &[Literal], conflict: usize) -> Vec<usize> {
+        let mut marked: Vec<usize> = learnt.iter().map(|literal| literal.variable()).collect();
+        marked.iter().for_each(|&variable| self.variables[variable].mark = Mark::Implied);
+        let mut pending = vec![conflict];
+        while let Some(clause) = pending.pop() {
+            for literal in &self.clauses[clause].literals {
+                let variable = &mut self.variables[literal.variable()];
+                if std::mem::replace(&mut variable.mark, Mark::Implied) == Mark::Unseen {
+                    marked.push(literal.variable());
+                    pending.extend(variable.reason);
+                }
+            }
+        }
+        marked.iter().for_each(|&variable| self.variables[variable].mark = Mark::Unseen);
+        let propagated = &mut marked[learnt.len()..];
+        propagated.sort_unstable_by_key(|&variable| self.variables[variable].place);
+        propagated.iter().filter_map(|&variable| self.variables[variable].reason).chain([conflict]).collect()
+    }
+
+    /// Stops watching the worse half of the learnt clauses.
+    fn reduce(&mut self) {
+        self.reductions += 1;
+        self.learnt.sort_unstable_by_key(|&(levels, clause)| (levels, Reverse(clause)));
+        let mut is_dropped = vec![false; self.clauses.len()];
+        self.learnt.drain(self.learnt.len() / 2..).for_each(|(_, clause)| is_dropped[clause] = true);
+        self.watches.iter_mut().for_each(|all| all.retain(|watch| !is_dropped[watch.clause as usize]));
+    }
+
+    /// Learns a clause from the conflict, and jumps back to where it is unit.
+    fn learn(&mut self, conflict: usize) {
+        let literals = self.analyse(conflict);
+        let antecedents = self.antecedents(&literals, conflict);
+        let level = |literal: &Literal| self.variables[literal.variable()].level;
+        let levels = literals.chunk_by(|a, b| level(a) == level(b)).count();
+        self.backtrack(literals.get(1).map_or(0, level));
+        let asserted = literals[0];
+        let index = self.attach(Clause { literals, antecedents });
+        self.learnt.extend((levels > 2).then_some((levels, index)));
         self.assign(asserted, Some(index));
+        if self.learnt.len() > 2000 + 300 * self.reductions {
+            self.reduce();
+        }
         self.bump += (self.bump + 1000) / 20;
         if self.bump > 1 << 55 || self.order.len() > 8 * self.variables.len() {
             let shift = if self.bump > 1 << 55 { 40 } else { 0 };
@@ -261,9 +360,11 @@ impl Solver {
                     self.backtrack(0);
                 }
                 None => {
-                    let Some(next) = std::iter::from_fn(|| self.order.pop())
-                        .map(|entry| entry.1)
-                        .find(|&next| self.variables[next].value.is_none())
+                    let Some(next) =
+                        std::iter::from_fn(|| self.order.pop()).map(|entry| entry.1).find(|&next| {
+                            self.variables[next].is_queued = false;
+                            self.values[2 * next].is_none()
+                        })
                     else {
                         break;
                     };

@@ -1,28 +1,16 @@
 //! The language's own functions, types and constants.
 
-use super::machine::Machine;
-use super::{Event, Function, Seq, Sort, Type, Value};
+use super::{Call, Event, Function, Seq, Sort, Type, Value};
 use crate::kernel::rules::condition_holds;
 use crate::source::wording::brief;
-use crate::source::{Budget, Error, Result, Span};
+use crate::source::{Error, Result};
 use crate::term::number::Number;
 use crate::term::position::{Order, describe};
 use crate::term::unify::{mgu, tmgu};
 use crate::term::{Contains, Head, Op, Position, Subst, Sym, Term};
 use std::sync::Arc;
 
-/// One call of a function written in Rust. The number of arguments has been checked.
-pub(crate) struct Call<'a, 'm> {
-    pub args: &'a [Value],
-    pub span: &'a Span,
-    pub(super) machine: &'a mut Machine<'m>,
-}
-
 impl Call<'_, '_> {
-    pub fn budget(&self) -> &Budget {
-        self.machine.budget
-    }
-
     fn term(&self, index: usize) -> Result<Term> {
         self.args[index].to_term()
     }
@@ -40,7 +28,7 @@ impl Call<'_, '_> {
     }
 
     fn record(&mut self, event: impl FnOnce() -> Event) {
-        if let Some(events) = self.machine.host.events() {
+        if let Some(events) = self.host.events() {
             events.push(event());
         }
     }
@@ -121,7 +109,7 @@ fn replace(call: &mut Call<'_, '_>) -> Result<Value> {
     let before = call.term(0)?;
     let position = call.position(1)?;
     let path = position.path();
-    call.budget().spend(3 * path.len())?;
+    call.budget.spend(3 * path.len())?;
     let after = before.replace(&path, call.term(2)?).ok_or_else(|| no_such_position(&before, position))?;
     call.record(|| Event::Replaced { before, path, after: after.clone() });
     Ok(after.into())
@@ -150,7 +138,7 @@ fn unlab(call: &mut Call<'_, '_>) -> Result<Value> {
 fn unlabelled(call: &mut Call<'_, '_>) -> Result<Value> {
     let formula = call.term(0)?;
     if formula.contains(Contains::LABEL) {
-        call.budget().spend(formula.size())?;
+        call.budget.spend(formula.size())?;
     }
     Ok(formula.unlabelled().into())
 }
@@ -172,19 +160,19 @@ fn or_omega(subst: Option<Subst>) -> Value {
 fn instance(call: &mut Call<'_, '_>) -> Result<Value> {
     let pattern = call.term(0)?;
     let subject = call.term(1)?;
-    call.budget().spend(pattern.size() / 4)?;
+    call.budget.spend(pattern.size() / 4)?;
     Ok(or_omega(Subst::matching(&pattern, &subject).inspect(|_| call.record(|| Event::Matched(subject)))))
 }
 
 fn unifier(call: &mut Call<'_, '_>) -> Result<Value> {
     let a = call.term(0)?;
     let b = call.term(1)?;
-    call.budget().spend(a.size() + b.size())?;
+    call.budget.spend(a.size() + b.size())?;
     Ok(or_omega(mgu(&a, &b)))
 }
 
 fn trivial_unifier(call: &mut Call<'_, '_>) -> Result<Value> {
-    call.budget().spend(call.args[0].size() + call.args[1].size())?;
+    call.budget.spend(call.args[0].size() + call.args[1].size())?;
     match call.args {
         [Value::Subst(first), Value::Subst(second)] => Ok(or_omega(tmgu(first, second))),
         [Value::Omega, _] | [_, Value::Omega] => Ok(Value::Omega),
@@ -197,7 +185,7 @@ fn trivial_unifier(call: &mut Call<'_, '_>) -> Result<Value> {
 fn rename(call: &mut Call<'_, '_>) -> Result<Value> {
     let rule = call.term(0)?;
     let other = call.term(1)?;
-    call.budget().spend(rule.size() + other.size())?;
+    call.budget.spend(rule.size() + other.size())?;
     let renaming = Subst::renaming_apart(&rule, &other);
     Ok(call.args[0].map_formulas(&mut |term| renaming.apply(term)))
 }
@@ -208,12 +196,12 @@ fn holds(call: &mut Call<'_, '_>) -> Result<Value> {
     let tactic = call.args[1].as_tactic()?;
     for condition in right.as_provided().map(|(_, conditions)| conditions).unwrap_or_default() {
         let mut reduced = |side: &Term| {
-            Ok::<_, Error>(call.machine.host.apply(tactic, side)?.unwrap_or_else(|| vec![side.clone()]))
+            Ok::<_, Error>(call.host.apply(tactic, side)?.unwrap_or_else(|| vec![side.clone()]))
         };
         let sides = [reduced(&condition.args()[0])?, reduced(&condition.args()[1])?];
         let equal = condition.as_op() == Some(Op::Eq);
         let is_met = match (&sides[0][..], &sides[1][..]) {
-            ([a], [b]) => condition_holds(equal, [a, b], call.budget())?.is_some(),
+            ([a], [b]) => condition_holds(equal, [a, b], call.budget)?.is_some(),
             (a, b) => equal && a == b,
         };
         if !is_met {
@@ -232,7 +220,7 @@ fn nth(call: &mut Call<'_, '_>) -> Result<Value> {
     let sequence = call.seq(0)?;
     let index = &call.args[1];
     let Some(Number::Small(small)) = index.as_number() else { return Err(index.is_not("an index")) };
-    call.budget().spend(if let Seq::Positions(..) = sequence { sequence.len() } else { 1 })?;
+    call.budget.spend(if let Seq::Positions(..) = sequence { sequence.len() } else { 1 })?;
     let element = usize::try_from(small).ok().and_then(|index| sequence.get(index));
     element.ok_or_else(|| {
         Error::new(format!(

@@ -229,7 +229,7 @@ impl Machine<'_> {
                 if !function.arity.contains(&args.len()) {
                     function.check_arity(args.len())?;
                 }
-                (function.body)(&mut Call { args, span, machine: self })
+                (function.body)(&mut Call { args, span, host: self.host, budget: self.budget })
             }
             (Value::Subst(subst), [value]) => {
                 self.budget.spend(value.size() / 2)?;

@@ -132,3 +132,15 @@ fn completions_and_the_manual_page_name_the_commands() {
         assert_has(&Folder::new().quod(arguments).exits(0), &["convert", "resume"]);
     }
 }
+
+#[test]
+fn json_has_warnings_and_errors_with_their_places() {
+    let script = "goal p\ngoal q\nby  frobnicate";
+    let output = Ran::of(&mut Folder::new().quod_command(&["run", "--json", "-"]), script).exits(1);
+    let replies: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(replies[1]["diagnostics"][0]["severity"], "warning");
+    assert_eq!(
+        replies[2]["diagnostics"][0]["span"],
+        json!({"source": "<stdin>", "line": 3, "column": 5, "end_line": 3, "end_column": 15})
+    );
+}

@@ -125,3 +125,19 @@ fn a_critical_pair_joins_if_any_reducts_do() {
     assert_has(&pairs("a -> b; a -> c; b -> b1; b1 -> b"), &["does not join"]);
     assert_has(&pairs("a -> b; a -> c; b -> d; b -> f(b)"), &["gives b and c\n  unknown"]);
 }
+
+#[test]
+fn trace_shows_a_failed_attempt_until_the_state_changes() {
+    let mut session =
+        session("var x\ntrs one = { f(x) -> g(x) }\ntrs other = { h(x) -> x }\ngoal p(f(c))\nby TRS(one)");
+    session.refuses("by TRS(other)", &["omega"]);
+    assert_eq!(session.ok("trace"), "TRS(other) on p(g(c))  gives omega\n");
+    assert!(session.ok("undo\nredo\ntrace").contains("TRS(one) on p(f(c))"));
+}
+
+#[test]
+fn a_saved_script_may_have_a_condition_that_never_holds() {
+    let script = "var x\ntrs never = { f(x) -> x if 1 > 2 }\n";
+    session("var x").refuses(script, &["can never hold"]);
+    session(&format!("# quod script, format 1\n{script}"));
+}

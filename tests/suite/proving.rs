@@ -129,3 +129,19 @@ fn exports_verify_and_writeback_changes_only_the_proof() {
     assert!(written != original && written.starts_with(before.trim_end()) && written.ends_with(after));
     folder.quod(&["check", "logic.mm"]).exits(0);
 }
+
+#[test]
+fn solve_backtracks_over_either_and_over_matches() {
+    let mut session =
+        session("load @logic.mm\ngoal $ |- ch $ given a: $ |- ph $, b: $ |- ps $, c: $ |- ( ps -> ch ) $");
+    let step = "then(apply(ax-mp), assumption)";
+    session.refuses(&format!("by {step}"), &["omega"]);
+    session.ok(&format!("by solve({step})\nexpect goals 0\nundo"));
+    session.refuses("by deepen(either(assumption, apply(ax-mp)), 1)", &["depth 1"]);
+    session.ok("by deepen(either(assumption, apply(ax-mp)), 2)\nqed");
+}
+
+#[test]
+fn a_strategy_hides_a_combinator_that_came_later() {
+    session("strategy solve = Arithmetic\ngoal k >= 0 || k < 0\nby solve\nqed");
+}

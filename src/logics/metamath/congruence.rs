@@ -58,7 +58,7 @@ pub(crate) fn equations(world: &World) -> Value {
     Function::value("equations", 1..=usize::MAX, move |call| {
         let theory = world.theory(None);
         let pair = |label: &String| {
-            equation_pair(&theory, label, call.budget()).map(|pair| Value::tuple(pair.map(Value::from)))
+            equation_pair(&theory, label, call.budget).map(|pair| Value::tuple(pair.map(Value::from)))
         };
         Ok(Value::sequence(Labels::of(call.args)?.labels.iter().map(pair).collect::<Result<Vec<_>>>()?))
     })

@@ -1,4 +1,4 @@
-//! First-order logic with equality: a prover for real work, TPTP, and the checker.
+//! A prover for first-order logic with equality. Its refutations have passed the checker.
 
 pub(crate) mod clause;
 mod clausify;
@@ -56,5 +56,47 @@ pub(crate) fn refute(assumptions: &[Term], budget: &Budget) -> Result<Option<Ref
             Finding::Saturated => return Ok(None),
             Finding::Unfinished => steps = steps.saturating_mul(5),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::tests::term;
+
+    fn is_refuted(formulas: &[&str]) -> bool {
+        let formulas: Vec<Term> = formulas.iter().map(|text| term(text)).collect();
+        refute(&formulas, &Budget::new(Default::default())).unwrap().is_some()
+    }
+
+    #[test]
+    fn the_order_of_quantifiers_matters() {
+        let [uniform, pointwise] = ["(exists y . forall x . r(x, y))", "(forall x . exists y . r(x, y))"];
+        assert!(is_refuted(&[uniform, &format!("!{pointwise}")]));
+        assert!(!is_refuted(&[pointwise, &format!("!{uniform}")]));
+    }
+
+    #[test]
+    fn a_group_of_exponent_two_commutes() {
+        let laws = [
+            "forall x . forall y . forall z . m(m(x, y), z) = m(x, m(y, z))",
+            "forall x . m(e, x) = x",
+            "m(a, b) != m(b, a)",
+            "forall x . m(x, e) = x",
+            "forall x . m(x, x) = e",
+        ];
+        assert!(is_refuted(&laws));
+        assert!(!is_refuted(&laws[..4]));
+    }
+
+    #[test]
+    fn a_search_without_end_is_unfinished() {
+        let order = [
+            "forall x . l(x, s(x))",
+            "forall x . forall y . forall z . l(x, y) && l(y, z) => l(x, z)",
+            "forall x . !l(x, x)",
+        ];
+        let finding = attempt(&order.map(term), 300, &Budget::new(Default::default())).unwrap();
+        assert!(matches!(finding, Finding::Unfinished));
     }
 }

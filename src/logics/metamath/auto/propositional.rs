@@ -319,3 +319,76 @@ impl Cases<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logics::auto::replay;
+    use crate::logics::metamath::Metamath;
+    use crate::logics::metamath::auto::ranking::Ranker;
+    use crate::logics::usage::Use;
+    use crate::logics::world::World;
+    use crate::metamath::Dialect;
+    use crate::proof::tree::Goal;
+    use crate::proof::{Logic, Runner};
+    use crate::source::{Budget, Source};
+
+    const LIBRARY: &str = "$c ( ) -> -. & <-> V wff |- $. $v g p q r $.
+        wg $f wff g $. wp $f wff p $. wq $f wff q $. wr $f wff r $.
+        not $a wff -. p $. imp $a wff ( p -> q ) $. and $a wff ( p & q ) $. iff $a wff ( p <-> q ) $. or $a wff ( p V q ) $.
+        ${ a1 $e |- p $. a2 $e |- ( p -> q ) $. detach $a |- q $. $} ${ b1 $e |- p $. weaken $a |- ( g -> p ) $. $}
+        ${ c1 $e |- ( g -> p ) $. ${ c2 $e |- ( p -> q ) $. chain $a |- ( g -> q ) $. $} earlier $a |- ( ( g & q ) -> p ) $.
+           ${ c3 $e |- ( g -> q ) $. c4 $e |- ( p -> ( q -> r ) ) $. chain2 $a |- ( g -> r ) $. $} $}
+        ${ d1 $e |- ( ( g & p ) -> q ) $. d2 $e |- ( ( g & -. p ) -> q ) $. split $a |- ( g -> q ) $. $}
+        ${ e1 $e |- ( p <-> q ) $. ${ e2 $e |- ( g -> q ) $. fold $a |- ( g -> p ) $. $}
+           ${ e3 $e |- ( g -> -. q ) $. foldn $a |- ( g -> -. p ) $. $} $}
+        id $a |- ( p -> p ) $. latest $a |- ( ( g & p ) -> p ) $. notnot $a |- ( p -> -. -. p ) $.
+        k $a |- ( q -> ( p -> q ) ) $. efq $a |- ( -. p -> ( p -> q ) ) $. fails $a |- ( p -> ( -. q -> -. ( p -> q ) ) ) $.
+        df-and $a |- ( ( p & q ) <-> -. ( p -> -. q ) ) $. df-or $a |- ( ( p V q ) <-> ( -. p -> q ) ) $.";
+
+    /// A formula, and its truth table as bits.
+    fn formula(random: &mut fastrand::Rng, depth: usize) -> (String, u8) {
+        if depth == 0 {
+            let (atom, table) = random
+                .choice([("p", 0xAA), ("-. p", 0x55), ("q", 0xCC), ("-. q", 0x33), ("r", 0xF0)])
+                .unwrap();
+            return (atom.into(), table);
+        }
+        let [(a, left), (b, right)] = [(); 2].map(|()| formula(random, depth - 1));
+        let (connective, table) =
+            random.choice([("->", !left | right), ("&", left & right), ("V", left | right)]).unwrap();
+        (format!("( {a} {connective} {b} )"), table)
+    }
+
+    #[test]
+    fn exactly_the_tautologies_get_proofs_and_the_checker_takes_them() {
+        let budget = Budget::new(Default::default());
+        let mut world = World::default();
+        world.library =
+            world.library.extended(Source::new("", LIBRARY), Dialect::Metamath, &budget).unwrap().library;
+        let mut tautologies = 0;
+        for seed in 0..120 {
+            let (text, table) = formula(&mut fastrand::Rng::with_seed(seed), 3);
+            let (logic, statement) = Metamath::stated(&world, &Source::new("", &text).all(), &[]).unwrap();
+            let problem = Problem::new(&logic.theory, statement.clone(), Vec::new());
+            let procedure =
+                Ranker::new(&problem, logic.theory.usage(&budget).unwrap()).propositional.unwrap();
+            let plan = procedure.prove(&problem, &statement);
+            assert_eq!(
+                [plan.is_some(), procedure.follows(&problem, &statement)],
+                [table == 0xFF; 2],
+                "{text}"
+            );
+            let Some(plan) = plan else { continue };
+            let root = Goal::new(statement);
+            let mut runner = Runner::new(logic.clone(), &world, &world.settings, Default::default(), &budget);
+            assert!(
+                replay(&mut runner, &root, &Vec::from_iter(plan.labels().map(|label| Use::of(label, 1))))
+                    .unwrap()
+            );
+            logic.qed(&mut world.clone(), &runner.tree, &root, None, &budget).unwrap();
+            tautologies += 1;
+        }
+        assert!(tautologies > 10);
+    }
+}

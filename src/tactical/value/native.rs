@@ -2,7 +2,8 @@
 //!
 //! Here one is only a name with arguments. What it does depends on the goal, and is the host's business.
 
-use super::{Function, Host, Tactic, TacticKind, Value};
+use super::host::Host;
+use super::{Function, Tactic, TacticKind, Value};
 use crate::source::{Budget, Result};
 use crate::term::Term;
 

@@ -1,7 +1,6 @@
 //! Persistent sequences. No operation copies more than a few elements, however long its operands.
 
-use super::Value;
-use super::value::Items;
+use super::{Items, Value};
 use crate::source::deep;
 use crate::term::position::Order;
 use crate::term::{Position, Term};

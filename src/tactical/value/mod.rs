@@ -1,14 +1,23 @@
-//! The values that programs compute with.
+//! The values that programs compute with. Programs, types and tactics are values too, and hold values.
 
-use super::code::{Lambda, Program};
-use super::{Call, Procedure, Seq, Signature, Type};
+pub(crate) mod code;
+pub(super) mod host;
+pub(super) mod native;
+pub(super) mod sequence;
+pub(super) mod types;
+
 use crate::source::stack::Children;
 use crate::source::wording::{brief, clip, join};
 use crate::source::{Error, Result, Span, deep};
 use crate::term::number::Number;
 use crate::term::{Head, Position, Subst, Sym, Term, position};
+use code::{Lambda, Program};
+use host::Call;
+use native::{Procedure, Signature};
+use sequence::Seq;
 use std::fmt;
 use std::sync::Arc;
+use types::Type;
 
 /// Truth values, numbers and tuples are formulas too, but always take their own variants, so that
 /// each value has one form.
