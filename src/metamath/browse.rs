@@ -2,6 +2,7 @@
 
 use super::Library;
 use super::dag::{Dag, NodeId};
+use super::theory::{Matching, Theory};
 use super::writing::disjoint_groups;
 use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step, Token};
 use crate::source::outline::Line;
@@ -18,6 +19,8 @@ pub(crate) enum Criterion {
     Comment(Vec<String>),
     /// A run of symbols in the conclusion or a hypothesis.
     Symbols(Vec<SymbolPattern>),
+    /// The same in a declared notation, without regard to spaces.
+    Notated(WildMatch),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,17 +38,13 @@ impl Library {
             .into()
     }
 
-    /// `label: hypothesis & hypothesis => conclusion`
+    /// For spelling alone. Without a notation that needs no grammar, which is slow to work out.
+    fn spelling(&self) -> Theory {
+        Theory::new(self, Matching::Strings, None)
+    }
+
     pub fn headline(&self, id: AssertionId) -> String {
-        let assertion = self.get(id);
-        let mut statements: Vec<_> = assertion
-            .frame
-            .statements()
-            .map(|tokens| self.database.spell(tokens, &assertion.frame, &[]))
-            .collect();
-        let conclusion = statements.pop().unwrap_or_default();
-        let arrow = if statements.is_empty() { "" } else { "  =>  " };
-        format!("{} : {}{arrow}{conclusion}", assertion.label, statements.join("  &  "))
+        self.spelling().headline(id)
     }
 
     /// The `$d`, `$e` and statement lines of an assertion.
@@ -114,6 +113,7 @@ impl Library {
         }
         let expressions = self.expressions(frame, &proof, &of_step, &logical, budget)?;
         let nodes: Vec<NodeId> = (0..=root).filter(|node| logical.contains(node)).collect();
+        let theory = self.spelling();
         let line = |&node: &NodeId| Line {
             label: match dag.node(node).step {
                 Step::Assertion(cited) => self.get(cited).label,
@@ -125,7 +125,7 @@ impl Library {
                 .logical_children(&dag, node)
                 .filter_map(|child| nodes.binary_search(&child).ok())
                 .collect(),
-            statement: self.database.spell(&expressions[&node], frame, &proof.dummies),
+            statement: theory.spell(&expressions[&node], frame, &proof.dummies),
         };
         Ok(nodes.iter().map(line).collect())
     }
@@ -136,8 +136,8 @@ impl Library {
         roots: impl IntoIterator<Item = AssertionId>,
         budget: &Budget,
     ) -> Result<Vec<AssertionId>> {
-        let mut pending: Vec<AssertionId> = roots.into_iter().collect();
-        let mut seen: FxHashSet<AssertionId> = pending.iter().copied().collect();
+        let mut seen: FxHashSet<AssertionId> = roots.into_iter().collect();
+        let mut pending: Vec<AssertionId> = seen.iter().copied().collect();
         while let Some(id) = pending.pop() {
             budget.spend(100)?;
             if !self.get(id).is_axiom() {
@@ -166,6 +166,12 @@ impl Library {
     /// Reads `x e. * /\ ?` as a pattern. `*` and `?` are wildcards unless the library has them as
     /// symbols; `**` and `??` stand in for them then.
     pub fn symbol_pattern(&self, text: &str) -> Result<Criterion> {
+        if self.notation.is_active() {
+            return Ok(Criterion::Notated(WildMatch::new(&format!(
+                "*{}*",
+                join(text.split_whitespace(), "")
+            ))));
+        }
         let pattern = |word: &str| match word {
             _ if self.database.symbol_ids.contains_key(word) => Ok(SymbolPattern::Exactly(Sym::new(word))),
             "*" | "**" | "***" | "..." => Ok(SymbolPattern::Any),
@@ -191,6 +197,12 @@ impl Library {
                 let comment = self.database.text(assertion.comment).to_lowercase();
                 words.iter().all(|word| comment.contains(word))
             }
+            Criterion::Notated(pattern) => assertion.frame.statements().any(|tokens| {
+                pattern.matches(&join(
+                    self.spelling().spell(tokens, &assertion.frame, &[]).split_whitespace(),
+                    "",
+                ))
+            }),
             Criterion::Symbols(pattern) => assertion.frame.statements().any(|tokens| {
                 let names: Vec<Sym> = self.database.names(tokens, &assertion.frame, &[]).collect();
                 holds_run(&names, pattern)

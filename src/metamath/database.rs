@@ -20,6 +20,14 @@ pub(crate) enum Dialect {
 }
 
 #[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    /// Statements that were typed as they are.
+    Typed,
+    /// What a declaration became.
+    Generated,
+}
+
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum SymbolKind {
     Constant,
     /// `active` while its `$v` is in scope.
@@ -141,11 +149,15 @@ pub(crate) struct Database {
     pub sources: Vec<Arc<Source>>,
     /// The files that were asked for, as opposed to included.
     pub roots: Vec<(PathBuf, Dialect)>,
+    /// The sources that commands of the session made, by their index.
+    pub origins: FxHashMap<u32, Origin>,
+    pub has_smm: bool,
     pub included: FxHashSet<PathBuf>,
     pub symbols: Vec<SymbolEntry>,
     pub symbol_ids: FxHashMap<&'static str, Symbol>,
     pub labels: FxHashMap<&'static str, Named>,
-    pub assertions: Vec<Assertion>,
+    /// Shared, since each declaration makes a new database, and `undo` keeps the old.
+    pub assertions: Vec<Arc<Assertion>>,
     pub hypotheses: Vec<ScopedHypothesis>,
     pub disjoints: Vec<Disjoint>,
     /// The `$e`s and the last `$d` in scope where reading has got to.
@@ -174,7 +186,7 @@ impl Database {
 
     pub fn add_assertion(&mut self, assertion: Assertion) {
         self.labels.insert(assertion.label.as_str(), Named::Assertion(self.next_id()));
-        self.assertions.push(assertion);
+        self.assertions.push(Arc::new(assertion));
     }
 
     pub fn add_disjoint(&mut self, symbols: Box<[Symbol]>, previous: Option<u32>) -> Option<u32> {

@@ -49,7 +49,7 @@ impl Decoder {
         id: AssertionId,
         mut place: impl FnMut(Range<usize>),
     ) -> Result<()> {
-        let Assertion { frame, justification, .. } = &database.assertions[id.0 as usize];
+        let Assertion { frame, justification, .. } = &*database.assertions[id.0 as usize];
         self.proof.steps.clear();
         self.proof.dummies.clear();
         self.proof.disjoint.clear();

@@ -66,6 +66,8 @@ pub(crate) enum Input {
     Constant(Symbol),
     /// A variable, with its type.
     Leaf(Symbol, Term),
+    /// A work variable whose place is to give it a type, as one of each.
+    Unknown(Vec<(Symbol, Term)>),
 }
 
 pub(crate) enum Unparsed {
@@ -84,10 +86,11 @@ struct Phrase {
 type Phrases = SmallVec<[Phrase; 3]>;
 
 impl Grammar {
-    pub fn new(database: &Database) -> Grammar {
+    /// `sorts` are types that may have no variable yet.
+    pub fn new(database: &Database, sorts: impl Iterator<Item = Symbol>) -> Grammar {
         let frames = || database.assertions.iter().map(|assertion| &assertion.frame);
         let mut types: FxHashSet<Symbol> =
-            database.symbols.iter().filter_map(|entry| entry.typecode).collect();
+            database.symbols.iter().filter_map(|entry| entry.typecode).chain(sorts).collect();
         types.extend(database.hypotheses.iter().filter_map(|hypothesis| Some(hypothesis.floating?.typecode)));
         let usual = database.symbol_ids.get("|-").copied();
         let turnstile = turnstile(frames().take(1000), &types, usual).or(usual);
@@ -222,6 +225,14 @@ impl Grammar {
                     term: term.clone(),
                     ambiguous: false,
                 }),
+                Input::Unknown(typed) => {
+                    walk.found.extend(typed.iter().cloned().map(|(typecode, term)| Phrase {
+                        typecode,
+                        end: start + 1,
+                        term,
+                        ambiguous: false,
+                    }))
+                }
             }
             // Each phrase found here may itself begin a longer one.
             let mut done = 0;
@@ -286,6 +297,8 @@ impl Walk<'_> {
                     Term::new(leaf.head().clone(), self.args.clone())
                 };
                 match self.found.iter_mut().find(|other| other.typecode == *typecode && other.end == at) {
+                    // An unknown takes the type of its place, not one that is included in that.
+                    Some(other) if other.term.as_work().is_some() => {}
                     Some(other) => other.ambiguous = true,
                     None => self.found.push(Phrase { typecode: *typecode, end: at, term, ambiguous }),
                 }

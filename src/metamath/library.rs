@@ -1,9 +1,11 @@
-//! A verified database, with the theorems that the session has added to it.
+//! A verified database, with the rules and theorems that the session has added to it.
 
 use super::analysis::Analysis;
-use super::database::{Assertion, Database, Dialect, Extent, Justification, Named};
+use super::database::{Assertion, Database, Dialect, Extent, Justification, Named, Origin};
 use super::decode::{Decoder, Undecodable};
+use super::notation::Notation;
 use super::reading::Reading;
+use super::schema::Schema;
 use super::verify::{Verdict, explain, verify};
 use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step};
 use crate::source::wording::suggestion;
@@ -20,6 +22,9 @@ const FIRST_ADDED: u32 = 1 << 31;
 pub(crate) struct Library {
     pub database: Arc<Database>,
     added: imbl::Vector<Arc<Assertion>>,
+    /// For each that was added, once it has been parsed.
+    added_schemas: imbl::Vector<Arc<OnceLock<Option<Box<Schema>>>>>,
+    pub notation: Notation,
     added_ids: imbl::OrdMap<Sym, AssertionId>,
     pub(super) analysis: Arc<OnceLock<Analysis>>,
 }
@@ -58,8 +63,9 @@ impl Library {
             faults.sort_by_key(|fault| fault.0);
             Error::all(faults.into_iter().map(|fault| fault.1))?;
         }
-        if let Some(label) = self.added_ids.keys().find(|label| database.labels.contains_key(label.as_str()))
-        {
+        let is_new =
+            |label: &str| database.labels.contains_key(label) && !self.database.labels.contains_key(label);
+        if let Some(label) = self.added_ids.keys().find(|label| is_new(label.as_str())) {
             return Err(Error::new(format!(
                 "the file uses the label `{label}`, which a theorem of this session has"
             )));
@@ -68,8 +74,50 @@ impl Library {
         let new = &database.assertions[first.0 as usize..];
         let axioms = new.iter().filter(|assertion| assertion.is_axiom()).count();
         let summary = format!("{axioms} axioms, {} theorems", new.len() - axioms - incomplete.len());
-        let library = Library { database: Arc::new(database), analysis: Arc::default(), ..self.clone() };
+        let mut library = Library { database: Arc::new(database), ..self.clone() };
+        library.forget_analysis();
         Ok(Loaded { library, summary, warnings, incomplete })
+    }
+
+    /// The same for statements that a command of the session has made.
+    pub fn continued(
+        &self,
+        source: Arc<Source>,
+        dialect: Dialect,
+        origin: Origin,
+        budget: &Budget,
+    ) -> Result<Loaded> {
+        let mut loaded = self.extended(source, dialect, budget)?;
+        Arc::make_mut(&mut loaded.library.database)
+            .origins
+            .insert(self.database.sources.len() as u32, origin);
+        Ok(loaded)
+    }
+
+    pub(super) fn forget_analysis(&mut self) {
+        self.analysis = Arc::default();
+        self.notation = self.notation.refreshed();
+        self.added_schemas = self.added.iter().map(|_| Arc::default()).collect();
+    }
+
+    pub(super) fn added_schema(&self, id: AssertionId) -> Option<&OnceLock<Option<Box<Schema>>>> {
+        self.added_schemas.get(id.0.checked_sub(FIRST_ADDED)? as usize).map(|cell| &**cell)
+    }
+
+    /// Which command of the session has put a statement into the database, if one has.
+    pub fn origin(&self, id: AssertionId) -> Option<Origin> {
+        self.database.origins.get(&self.database.assertions.get(id.0 as usize)?.place.source).copied()
+    }
+
+    /// The assertions that the user knows of, which are all but those that declarations became.
+    pub fn visible(&self) -> impl Iterator<Item = AssertionId> {
+        self.ids().filter(|&id| self.origin(id) != Some(Origin::Generated))
+    }
+
+    /// Those of them that are in no file.
+    pub fn own(&self) -> impl Iterator<Item = AssertionId> {
+        let loaded = if self.database.origins.is_empty() { 0 } else { self.database.next_id().0 };
+        (0..loaded).map(AssertionId).filter(|&id| self.origin(id) == Some(Origin::Typed)).chain(self.added())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,7 +146,7 @@ impl Library {
     /// The assertion with this label. An SMM label may be given without its `a` or `p`.
     pub fn find(&self, label: &str) -> Option<AssertionId> {
         let exact = |label: &str| match self.database.labels.get(label) {
-            Some(&Named::Assertion(id)) => Some(id),
+            Some(&Named::Assertion(id)) if self.origin(id) != Some(Origin::Generated) => Some(id),
             _ => self.added_ids.get(&Sym::new(label)).copied(),
         };
         let prefixed = || ["p", "a"].iter().find_map(|prefix| exact(&format!("{prefix}{label}")));
@@ -107,6 +155,7 @@ impl Library {
 
     pub fn lookup(&self, label: &str) -> Result<AssertionId> {
         self.find(label).ok_or_else(|| match self.database.labels.get(label) {
+            Some(Named::Assertion(_)) => Error::new(format!("`{label}` is a form of the syntax, not a rule")),
             Some(_) => Error::new(format!("`{label}` is a hypothesis of another theorem")),
             None if self.is_empty() => {
                 Error::new(format!("there is no assertion `{label}`")).note("no .mm or .smm file is loaded")
@@ -117,7 +166,7 @@ impl Library {
     }
 
     pub fn labels(&self) -> impl Iterator<Item = Sym> {
-        self.ids().map(|id| self.get(id).label)
+        self.visible().map(|id| self.get(id).label)
     }
 
     pub fn has_only(&self, dialect: Dialect) -> bool {
@@ -161,14 +210,7 @@ impl Library {
         reproves: Option<AssertionId>,
         budget: &Budget,
     ) -> Result<AssertionId> {
-        if !super::read_mm::is_label(label.as_str().trim_end_matches('!')) {
-            return Err(Error::new(format!(
-                "`{label}` cannot be a label, which holds only letters, digits, `-`, `_` and `.`"
-            )));
-        }
-        if self.is_taken(label.as_str()) {
-            return Err(Error::new(format!("`{label}` is a label or a symbol already")));
-        }
+        self.check_label(label.as_str())?;
         let cite = |id| self.may_cite(id, reproves).then(|| &self.get(id).frame);
         let theorem = Checker::new(budget.limits().size).prove(frame.clone(), proof.clone(), cite).map_err(
             |(step, fault)| {
@@ -176,9 +218,37 @@ impl Library {
                     .within("the checker refuses the proof")
             },
         )?;
-        let id = AssertionId(FIRST_ADDED + self.added.len() as u32);
         let frame = theorem.frame().clone();
-        let justification = Justification::Session { theorem: Arc::new(theorem), reproves };
+        Ok(self.push(label, frame, Justification::Session { theorem: Arc::new(theorem), reproves }))
+    }
+
+    pub(super) fn add_axiom(&mut self, label: Sym, frame: Frame) -> Result<AssertionId> {
+        self.check_label(label.as_str()).map(|()| self.push(label, frame, Justification::Axiom))
+    }
+
+    /// In a declared system a name is free of Metamath's rules, since an export renames it.
+    fn check_label(&self, label: &str) -> Result<()> {
+        let problem = match self.notation.is_active() {
+            true if self.find(label).is_some() => "is the name of a rule or a theorem already",
+            true if label.is_empty()
+                || label.contains(|letter: char| {
+                    letter.is_whitespace() || letter.is_control() || "#$\"".contains(letter)
+                }) =>
+            {
+                "cannot be a name, which has no space, `#`, `$` or `\"`"
+            }
+            false if !super::read_mm::is_label(label.trim_end_matches('!')) => {
+                "cannot be a label, which holds only letters, digits, `-`, `_` and `.`"
+            }
+            false if self.is_taken(label) => "is a label or a symbol already",
+            _ => return Ok(()),
+        };
+        Err(Error::new(format!("`{label}` {problem}")))
+    }
+
+    fn push(&mut self, label: Sym, frame: Frame, justification: Justification) -> AssertionId {
+        let id = AssertionId(FIRST_ADDED + self.added.len() as u32);
+        self.added_schemas.push_back(Arc::default());
         self.added.push_back(Arc::new(Assertion {
             label,
             frame,
@@ -187,7 +257,7 @@ impl Library {
             comment: Extent::default(),
         }));
         self.added_ids.insert(label, id);
-        Ok(id)
+        id
     }
 }
 

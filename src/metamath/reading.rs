@@ -51,6 +51,7 @@ impl<'a> Reading<'a> {
             reader,
             root_folder,
         };
+        reading.database.has_smm |= dialect == Dialect::Smm;
         if let Some(path) = source.path.as_deref().map(file::identity) {
             reading.database.included.insert(path.clone());
             reading.database.roots.push((path, dialect));

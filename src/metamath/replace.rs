@@ -69,7 +69,7 @@ impl Replacement {
                 }
             }
         };
-        for assertion in &mut database.assertions {
+        for assertion in database.assertions.iter_mut().map(Arc::make_mut) {
             shift(&mut assertion.place);
             shift(&mut assertion.comment);
             if let Justification::Metamath { proof, .. } = &mut assertion.justification {

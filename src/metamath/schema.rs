@@ -31,6 +31,11 @@ impl Schema {
         Term::leaf(Head::Work(FIRST_SLOT + number as u32, typecode))
     }
 
+    /// Whether `statement` is an instance of the conclusion.
+    pub fn matches(&self, statement: &Term) -> bool {
+        Instantiation::new(self).match_schema(&self.conclusion, statement)
+    }
+
     /// The variables as they are written in the library.
     pub fn named_variables(&self) -> Vec<Term> {
         self.variables.iter().map(|variable| Term::var(variable.0)).collect()
@@ -76,7 +81,28 @@ impl Store for Instantiation {
 
 impl Instantiation {
     pub fn new(schema: &Schema) -> Instantiation {
-        Instantiation { slots: smallvec::smallvec![None; schema.variables.len()], outer: Vec::new() }
+        Instantiation::of_size(schema.variables.len())
+    }
+
+    pub fn of_size(variables: usize) -> Instantiation {
+        Instantiation { slots: smallvec::smallvec![None; variables], outer: Vec::new() }
+    }
+
+    /// The value of each variable, if all have one.
+    pub fn values(self) -> Option<Vec<Term>> {
+        self.slots.into_iter().collect()
+    }
+
+    /// Binds only the schema's variables, so that `statement` becomes `term`.
+    pub fn match_schema(&mut self, statement: &Term, term: &Term) -> bool {
+        match slot_of(statement) {
+            Some(slot) => self.slots[slot].get_or_insert_with(|| term.clone()) == term,
+            None => {
+                let mut pairs = statement.args().iter().zip(term.args());
+                statement.same_head(term)
+                    && statement.descend(|| pairs.all(|(part, other)| self.match_schema(part, other)))
+            }
+        }
     }
 
     /// Unifies a statement of the schema with `term`. Most of the work is plain matching, done here
@@ -107,7 +133,7 @@ impl Instantiation {
 
     /// For unifying two terms of which neither is a schema's.
     pub fn empty() -> Instantiation {
-        Instantiation { slots: SmallVec::new(), outer: Vec::new() }
+        Instantiation::of_size(0)
     }
 
     /// The value of each variable; one that has none gets a new work variable, numbered from `next` on.

@@ -9,10 +9,11 @@ use super::analysis::Analysis;
 use super::citations::Usage;
 use super::database::SymbolKind;
 use super::grammar::{Flaw, Grammar, Input, Unparsed};
+use super::notation::JUDGEMENT;
 use super::schema::Schema;
 use crate::kernel::metamath::{AssertionId, Frame, Symbol, Token, Variable};
 use crate::source::wording::brief;
-use crate::source::{Budget, Error, Result, Span};
+use crate::source::{Budget, Error, Result};
 use crate::term::index::Index;
 use crate::term::{Contains, Head, Sym, Term};
 use rayon::prelude::*;
@@ -34,6 +35,8 @@ pub(crate) struct Theory {
     /// The loaded theorem that is being proved again.
     pub before: Option<AssertionId>,
     pub fallback: Option<Fallback>,
+    /// The work variables that the goal has named, as in `?T`, with their numbers.
+    pub unknowns: Vec<(Sym, u32)>,
 }
 
 /// Why strings are matched although terms were preferred.
@@ -56,7 +59,19 @@ pub(crate) enum Reading {
 
 impl Theory {
     pub fn new(library: &Library, preferred: Matching, before: Option<AssertionId>) -> Theory {
-        let mut theory = Theory { library: library.clone(), matching: preferred, before, fallback: None };
+        let mut theory = Theory {
+            library: library.clone(),
+            matching: preferred,
+            before,
+            fallback: None,
+            unknowns: Vec::new(),
+        };
+        if library.notation.is_active() {
+            return Theory { matching: Matching::Terms, ..theory };
+        }
+        if preferred == Matching::Strings {
+            return theory;
+        }
         let unparsed = || before.filter(|&id| theory.schema(id).is_err()).map(Fallback::Unparsed);
         if let Some(reason) = theory.grammar().flaw.map(Fallback::Grammar).or_else(unparsed) {
             theory.fall_back(reason);
@@ -95,7 +110,7 @@ impl Theory {
             && code().is_some_and(|code| self.grammar().judgements.contains(&code))
     }
 
-    fn analysis(&self) -> &Analysis {
+    pub(super) fn analysis(&self) -> &Analysis {
         let database = &self.library.database;
         let slots = |&typecode: &Symbol| {
             (typecode, (0..32).map(|number| Schema::slot(number, self.name(typecode))).collect())
@@ -116,7 +131,11 @@ impl Theory {
             schemas: database.assertions.iter().map(|_| OnceLock::new()).collect(),
             conclusions: OnceLock::new(),
         };
-        self.library.analysis.get_or_init(|| analyse(Grammar::new(database)))
+        self.library.analysis.get_or_init(|| {
+            let notation = &self.library.notation;
+            let sorts = notation.sorts().chain(notation.is_active().then(|| Sym::new(JUDGEMENT)));
+            analyse(Grammar::new(database, sorts.filter_map(|sort| self.symbol(sort))))
+        })
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -150,13 +169,13 @@ impl Theory {
     }
 
     pub fn schema(&self, id: AssertionId) -> Result<Cow<'_, Schema>> {
-        let schema =
-            match self.analysis().schemas.get(id.0 as usize).filter(|_| self.matching == Matching::Terms) {
-                Some(cached) => {
-                    cached.get_or_init(|| self.parse_schema(id).map(Box::new)).as_deref().map(Cow::Borrowed)
-                }
-                None => self.parse_schema(id).map(Cow::Owned),
-            };
+        let cell = self.analysis().schemas.get(id.0 as usize).or_else(|| self.library.added_schema(id));
+        let schema = match cell.filter(|_| self.matching == Matching::Terms) {
+            Some(cached) => {
+                cached.get_or_init(|| self.parse_schema(id).map(Box::new)).as_deref().map(Cow::Borrowed)
+            }
+            None => self.parse_schema(id).map(Cow::Owned),
+        };
         schema.ok_or_else(|| {
             Error::new(format!(
                 "`{}` does not parse in exactly one way by the library's syntax axioms",
@@ -192,17 +211,23 @@ impl Theory {
         self.parse_input(&input.collect::<Vec<_>>(), Reading::Statement).ok()
     }
 
-    fn parse_input(&self, input: &[Input], reading: Reading) -> Result<Term, Unparsed> {
+    pub(super) fn parse_input(&self, input: &[Input], reading: Reading) -> Result<Term, Unparsed> {
         let Analysis { grammar, leaves, .. } = self.analysis();
         let leaf = |part: &Input| match part {
             Input::Constant(symbol) => leaves[symbol.0 as usize].clone(),
             Input::Leaf(_, term) => term.clone(),
+            Input::Unknown(typed) => typed[0].1.clone(),
         };
         match (reading, input) {
             _ if self.matching == Matching::Strings => Ok(Term::with(Head::Word, input.iter().map(leaf))),
             (Reading::Value(typecode), _) => grammar.parse(input, self.symbol(typecode)),
             (_, [Input::Constant(first), rest @ ..]) if Some(*first) == grammar.turnstile => {
-                grammar.parse(rest, None)
+                let usual = match rest {
+                    [Input::Unknown(_)] => self.assertable(),
+                    _ => self.library.notation.assertable(),
+                };
+                let asserted = usual.and_then(|sort| grammar.parse(rest, self.symbol(sort)).ok());
+                asserted.map_or_else(|| grammar.parse(rest, None), Ok)
             }
             (_, [code @ Input::Constant(first), rest @ ..]) if grammar.judgements.contains(first) => {
                 Ok(Term::with(Head::Tuple, [leaf(code)].into_iter().chain(grammar.parse_row(rest, leaf)?)))
@@ -218,52 +243,39 @@ impl Theory {
         }
     }
 
-    /// Reads a user's text. `work` gives the work variable that `?3` names.
-    pub fn read(
-        &self,
-        text: &Span,
-        reading: Reading,
-        work: &dyn Fn(u32) -> Option<Term>,
-    ) -> Result<Result<Term, Unparsed>> {
-        let mut input = Vec::new();
-        for word in text.text().split_whitespace() {
-            let unknown = word.strip_prefix('?').and_then(|number| work(number.parse().ok()?));
-            let part = match (self.symbol(Sym::new(word)), unknown) {
-                (Some(symbol), _) if self.library.database.symbol(symbol).kind == SymbolKind::Constant => {
-                    Some(Input::Constant(symbol))
-                }
-                (Some(symbol), _) => {
-                    let variable = self
-                        .variable(Sym::new(word))
-                        .ok_or_else(|| text.of(word).error(format!("the variable `{word}` has no `$f`")))?;
-                    Some(Input::Leaf(variable.typecode, self.analysis().leaves[symbol.0 as usize].clone()))
-                }
-                (None, unknown) => {
-                    unknown.and_then(|term| Some(Input::Leaf(self.symbol(self.type_of(&term)?)?, term)))
-                }
-            };
-            input.push(part.ok_or_else(|| self.library.unknown_symbol(word).at(&text.of(word)))?);
-        }
-        let parsed = self.parse_input(&input, reading);
-        // The turnstile may be left out.
-        if let (Err(Unparsed::Malformed), Reading::Statement) = (&parsed, reading) {
-            return Ok(self.parse_input(&input, Reading::Any));
-        }
-        Ok(parsed)
+    /// The type of `ph` in `|- ph`.
+    pub fn assertable(&self) -> Option<Sym> {
+        let asserted = |id| {
+            let schema = self.schema(id).ok()?;
+            self.hidden_turnstile(&schema.conclusion).and_then(|_| self.type_of(&schema.conclusion))
+        };
+        self.library.notation.assertable().or_else(|| self.library.ids().find_map(asserted))
     }
 
-    pub fn term(&self, text: &Span, reading: Reading, work: &dyn Fn(u32) -> Option<Term>) -> Result<Term> {
-        self.read(text, reading, work)?.map_err(|unparsed| {
-            let what = if let Reading::Value(typecode) = reading { typecode.as_str() } else { "statement" };
-            match unparsed {
-                Unparsed::Ambiguous => text
-                    .error(format!("this {what} parses in more than one way"))
-                    .note("`set matching strings` works without parsing"),
-                Unparsed::Malformed => text
-                    .trim()
-                    .error(format!("this is not a well-formed {what} by the library's syntax axioms")),
-            }
-        })
+    /// In the order of their declaration.
+    pub fn variables_of_sort(&self, sort: Sym) -> impl Iterator<Item = Sym> {
+        let code = self.symbol(sort);
+        self.library
+            .database
+            .symbols
+            .iter()
+            .filter(move |entry| code.is_some() && entry.typecode == code)
+            .map(|entry| entry.name)
+    }
+
+    /// A statement as the checker has it. `number` gives each variable its place in the frame.
+    pub fn tokens(
+        &self,
+        statement: &Term,
+        number: &mut dyn FnMut(Sym) -> Result<usize>,
+    ) -> Result<Box<[Token]>> {
+        let token = |leaf: &Term| match (leaf.as_var(), leaf.as_atom().and_then(|name| self.symbol(name))) {
+            (Some(name), _) => Ok(Token::variable(number(name)?)),
+            (None, Some(symbol)) => Ok(Token::constant(symbol)),
+            _ => Err(Error::new(format!("`{}` is not a symbol of the library", brief(leaf)))),
+        };
+        let turnstile = self.hidden_turnstile(statement).map(|symbol| Ok(Token::constant(symbol)));
+        turnstile.into_iter().chain(self.symbols(statement).map(token)).collect()
     }
 
     pub fn type_of(&self, term: &Term) -> Option<Sym> {
@@ -331,18 +343,6 @@ impl Theory {
         self.grammar().turnstile.filter(|_| !matches!(statement.head(), Head::Word | Head::Tuple))
     }
 
-    pub fn phrase<'a>(&'a self, term: &'a Term) -> impl std::fmt::Display + 'a {
-        Spelt { theory: self, term, turnstile: None }
-    }
-
-    pub fn statement<'a>(&'a self, term: &'a Term) -> impl std::fmt::Display + 'a {
-        Spelt { theory: self, term, turnstile: self.hidden_turnstile(term) }
-    }
-
-    pub fn brief(&self, statement: &Term) -> String {
-        brief(self.statement(statement))
-    }
-
     /// The assertions that may be cited and whose conclusions may unify with `goal`, in order.
     pub fn candidates(&self, goal: &Term, budget: &Budget) -> Result<Vec<AssertionId>> {
         let mut found = Vec::new();
@@ -386,25 +386,7 @@ impl Theory {
         }
         Ok(cell.get_or_init(|| index))
     }
-}
 
-struct Spelt<'a> {
-    theory: &'a Theory,
-    term: &'a Term,
-    turnstile: Option<Symbol>,
-}
-
-impl std::fmt::Display for Spelt<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let turnstile = self.turnstile.map(|symbol| &self.theory.analysis().leaves[symbol.0 as usize]);
-        for (index, symbol) in turnstile.into_iter().chain(self.theory.symbols(self.term)).enumerate() {
-            write!(f, "{}{}", if index == 0 { "" } else { " " }, symbol.as_symbol())?;
-        }
-        Ok(())
-    }
-}
-
-impl Theory {
     /// A test for assertions with a part that is an instance of `pattern`, whose variables stand for anything.
     pub fn mentions(&self, pattern: Term) -> impl Fn(AssertionId) -> bool {
         let is_constant = |leaf: &&Term| leaf.as_var().is_none();

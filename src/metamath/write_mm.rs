@@ -3,6 +3,7 @@
 use super::Library;
 use super::dag::Dag;
 use super::database::{Assertion, Dialect, Justification, SymbolKind};
+use super::theory::{Matching, Theory};
 use super::writing::{Lines, claim, disjoint_groups};
 use crate::kernel::metamath::{AssertionId, Frame, Proof, Step, Symbol, Token, Variable};
 use crate::source::{Budget, Error, Result, Source, file};
@@ -31,11 +32,7 @@ pub(crate) fn additions(library: &Library, target: &Path, budget: &Budget) -> Re
     let names: Option<Vec<String>> =
         database.roots.iter().map(|root| include_name(&root.0, target)).collect();
     let Some(names) = names.filter(|_| includable) else {
-        return verified(
-            Writer::standalone(library, &library.dependencies(library.added(), budget)?, budget)?,
-            target,
-            budget,
-        );
+        return verified(Writer::standalone(library, &library.exported(budget)?, budget)?, target, budget);
     };
     let mut bytes = Vec::new();
     let mut writer = Writer::beside_library(library);
@@ -396,6 +393,16 @@ impl<'a> Writer<'a> {
 }
 
 impl Library {
+    /// What an export that stands alone has: the session's own assertions, and what they rest on. If the session
+    /// has declared any, also all the syntax, without which a rule could not be used.
+    pub fn exported(&self, budget: &Budget) -> Result<Vec<AssertionId>> {
+        let theory =
+            self.own().any(|id| self.get(id).is_axiom()).then(|| Theory::new(self, Matching::Terms, None));
+        let syntax =
+            theory.iter().flat_map(|theory| &theory.grammar().constructors).map(|constructor| constructor.id);
+        self.dependencies(self.own().chain(syntax), budget)
+    }
+
     /// The comment to write before an assertion.
     pub(super) fn description(&self, id: AssertionId) -> String {
         match self.get(id).justification {
@@ -403,6 +410,7 @@ impl Library {
                 format!("A new proof of ~ {} , made with quod.", self.get(old).label)
             }
             Justification::Session { .. } => "Proved with quod.".into(),
+            Justification::Axiom if Library::is_added(id) => "A rule that was declared in quod.".into(),
             _ => self.comment(id),
         }
     }
@@ -460,6 +468,6 @@ fn missing_typecodes(library: &Library, ids: &[AssertionId]) -> Option<FxHashSet
     let lacks = |first: &Token| {
         first.as_constant().is_none_or(|symbol| !typecodes.contains(&symbol) && inner.contains(first))
     };
-    let from_smm = library.database.roots.iter().any(|root| root.1 == Dialect::Smm);
+    let from_smm = library.database.has_smm;
     (from_smm && firsts.iter().any(lacks)).then_some(typecodes)
 }

@@ -1,6 +1,7 @@
 //! What the two writers share: wrapped lines, safe comments and `$d` groups.
 
 use crate::source::Result;
+use crate::source::glyphs::ascii_name;
 use rustc_hash::FxHashSet;
 use std::io::Write;
 
@@ -120,6 +121,13 @@ pub(super) fn disjoint_groups(pairs: &[(u16, u16)]) -> Vec<Vec<usize>> {
     groups
 }
 
+/// `name` in the characters that a label may have.
+pub(super) fn label_like(name: &str) -> String {
+    let fit =
+        |letter: char| if letter.is_ascii_alphanumeric() || "-.".contains(letter) { letter } else { '_' };
+    if name.is_empty() { "_".into() } else { ascii_name(name).chars().map(fit).collect() }
+}
+
 /// `wanted`, or the first numbered form of it that is not taken. The result is taken from then on.
 pub(super) fn claim(
     taken: &mut FxHashSet<String>,
@@ -127,7 +135,7 @@ pub(super) fn claim(
     is_reserved: impl Fn(&str) -> bool,
 ) -> String {
     // The shell lets a name end in `!`, as Budge does.
-    let wanted = wanted.trim_end_matches('!');
+    let wanted = &label_like(wanted.trim_end_matches('!'));
     let mut candidates =
         std::iter::once(wanted.to_owned()).chain((2..).map(|number| format!("{wanted}_{number}")));
     candidates.find(|name| !is_reserved(name) && taken.insert(name.clone())).unwrap_or_default()

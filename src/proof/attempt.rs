@@ -8,7 +8,7 @@ use crate::source::list::List;
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{Host, Tactic};
-use crate::term::{Sym, Term};
+use crate::term::{Contains, Sym, Term};
 use std::sync::Arc;
 
 /// What a command on a goal has to work with. `W` is all that has been declared.
@@ -41,6 +41,12 @@ pub(crate) trait Attempt<W>: Send + Sync {
     /// A line for each step that could not be rebuilt.
     fn unchecked(&self) -> Vec<&String>;
 
+    /// `?T = …`, for each unknown of the first goal that the steps so far have said something about.
+    fn answers(&self) -> Vec<String>;
+
+    /// Takes in what has been declared since the goal was opened.
+    fn refresh(&mut self, world: &W);
+
     fn holds_library(&self) -> bool;
 
     fn read_math(&self, text: &Span) -> Option<Result<Term>>;
@@ -58,7 +64,7 @@ pub(crate) trait Attempt<W>: Send + Sync {
     fn pick(&mut self, number: usize) -> Result<()>;
 
     /// Gives a work variable the value that is `written` as for `apply`.
-    fn assign(&mut self, number: u32, written: &str, around: Surroundings<'_, W>) -> Result<()>;
+    fn assign(&mut self, name: &str, written: &str, around: Surroundings<'_, W>) -> Result<()>;
 
     /// States a lemma, which becomes the first goal and can be applied to the others.
     fn have(&mut self, name: Option<Sym>, written: &Span, world: &W) -> Result<Sym>;
@@ -92,10 +98,13 @@ pub(crate) struct Proof<L: Logic> {
 
 impl<L: Logic> Proof<L> {
     pub fn new(logic: L, formula: Term) -> Self {
+        let mut tree = Tree::<L>::default();
+        tree.unknowns = formula.leaves(Contains::WORK).into();
+        tree.next_work += tree.unknowns.iter().filter_map(Term::as_work).max().unwrap_or(0);
         let root = Goal::new(formula);
         Proof {
             logic,
-            tree: Tree::<L>::default(),
+            tree,
             goals: List::from_iter([root.clone()]),
             root,
             traces: List::default(),
@@ -155,6 +164,16 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
 
     fn unchecked(&self) -> Vec<&String> {
         self.unchecked.oldest_first().collect()
+    }
+
+    fn answers(&self) -> Vec<String> {
+        let values = self.tree.unknowns.iter().map(|unknown| [unknown.clone(), self.tree.resolve(unknown)]);
+        let settled = values.filter(|[unknown, value]| unknown != value);
+        settled.map(|sides| join(sides.map(|side| self.logic.spell_part(&side, usize::MAX)), " = ")).collect()
+    }
+
+    fn refresh(&mut self, world: &L::World) {
+        self.logic = self.logic.refreshed(world);
     }
 
     fn holds_library(&self) -> bool {
@@ -219,14 +238,13 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
         Ok(())
     }
 
-    fn assign(&mut self, number: u32, written: &str, around: Surroundings<'_, L::World>) -> Result<()> {
-        let unknown = self.tree.work_variable(number);
-        let unknown =
-            unknown.ok_or_else(|| Error::new(format!("there is no open work variable ?{number}")))?;
+    fn assign(&mut self, name: &str, written: &str, around: Surroundings<'_, L::World>) -> Result<()> {
+        let unknown = self.logic.unknown_number(name).and_then(|number| self.tree.work_variable(number));
+        let unknown = unknown.ok_or_else(|| Error::new(format!("there is no open work variable ?{name}")))?;
         let mut runner = self.runner(around);
         if L::assign(&mut runner, &unknown, written)?.is_none() {
             let why = runner.refusal.unwrap_or_else(|| Error::new("it does not fit"));
-            return Err(why.within(format_args!("?{number} cannot have this value")));
+            return Err(why.within(format_args!("?{name} cannot have this value")));
         }
         self.tree = runner.tree;
         self.check_sizes(around.budget)

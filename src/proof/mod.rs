@@ -53,6 +53,16 @@ pub(crate) trait Logic: Clone + Send + Sync + 'static {
     /// A goal as the user reads it, without quotes, and cut short after about `limit` characters.
     fn spell(&self, formula: &Term, limit: usize) -> String;
 
+    /// The same for a part of a goal, such as the value of a work variable.
+    fn spell_part(&self, part: &Term, limit: usize) -> String {
+        self.spell(part, limit)
+    }
+
+    /// The number of the work variable that is written with `name` after its `?`.
+    fn unknown_number(&self, name: &str) -> Option<u32> {
+        name.parse().ok()
+    }
+
     fn write_note(&self, world: &Self::World, note: &Self::Note, lines: &mut Lines<'_>) -> Result<()>;
 
     /// Has the checker check the finished proof of `root`, and adds the theorem to `world`.

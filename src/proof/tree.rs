@@ -70,6 +70,8 @@ pub(crate) struct GoalTree<I, C> {
     pub next_work: u32,
     /// What `have` has stated.
     pub lemmas: imbl::OrdMap<Sym, Goal>,
+    /// The work variables that the first goal has.
+    pub unknowns: Arc<[Term]>,
 }
 
 impl<I, C: Clone> Clone for GoalTree<I, C> {
@@ -79,6 +81,7 @@ impl<I, C: Clone> Clone for GoalTree<I, C> {
             commitments: self.commitments.clone(),
             next_work: self.next_work,
             lemmas: self.lemmas.clone(),
+            unknowns: self.unknowns.clone(),
         }
     }
 }
@@ -90,6 +93,7 @@ impl<I, C> Default for GoalTree<I, C> {
             commitments: Commitments { bindings: WorkBindings::default(), constraints: List::default() },
             next_work: 1,
             lemmas: imbl::OrdMap::new(),
+            unknowns: Arc::default(),
         }
     }
 }
@@ -172,8 +176,9 @@ impl<I, C> GoalTree<I, C> {
     /// The open work variable with this number, if some goal has had it.
     pub fn work_variable(&self, number: u32) -> Option<Term> {
         let goals = self.closings.iter().flat_map(|closing| closing.premises.iter().chain([&closing.goal]));
-        let mut leaves =
+        let leaves =
             goals.chain(self.lemmas.values()).flat_map(|goal| self.formula(goal).leaves(Contains::WORK));
-        leaves.find(|leaf| leaf.as_work() == Some(number))
+        let own = self.unknowns.iter().map(|unknown| self.resolve(unknown));
+        own.chain(leaves).find(|leaf| leaf.as_work() == Some(number))
     }
 }

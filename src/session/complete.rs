@@ -1,10 +1,13 @@
 //! What could come next in a half-typed command, and what a name in it stands for.
 
+use super::Session;
+use super::built_in::BUILT_IN;
 use super::commands::{self, first_word, help, look, settings};
-use super::{Session, files};
 use crate::budge::parse::is_statement;
 use crate::budge::values::Schema;
 use crate::logics::signatures;
+use crate::metamath::notation::lexer::is_name_part;
+use crate::metamath::notation::tables::Word;
 use crate::source::{Budget, Limits};
 use crate::tactical::Scope;
 use crate::term::Sym;
@@ -41,7 +44,9 @@ impl Session {
             .into_iter()
             .chain(state.world.results.keys().copied())
             .chain(state.variables.iter().copied());
-        own.chain(state.world.budge.names()).chain(state.world.library.labels())
+        own.chain(state.world.library.notation.declared_names())
+            .chain(state.world.budge.names())
+            .chain(state.world.library.labels())
     }
 
     /// `x=`, for each variable of a rule or assertion.
@@ -52,15 +57,9 @@ impl Session {
             .basis(rule)
             .map(|basis| strings(Schema::new(basis, &mut 0).letters.iter().map(|letter| letter.0)));
         let variables = |id| {
-            strings(
-                world
-                    .library
-                    .get(id)
-                    .frame
-                    .variables
-                    .iter()
-                    .map(|variable| world.library.database.symbol(variable.symbol).name),
-            )
+            strings(world.library.get(id).frame.variables.iter().map(|variable| {
+                world.library.notation.spelling(world.library.database.symbol(variable.symbol).name)
+            }))
         };
         letters
             .ok()
@@ -79,7 +78,7 @@ impl Session {
             .into_iter()
             .filter(|entry| entry.theorem().is_some())
             .map(|entry| entry.name);
-        strings(budge.chain(world.library.added().map(|id| world.library.get(id).label)))
+        strings(budge.chain(world.library.own().map(|id| world.library.get(id).label)))
     }
 
     /// The names that `apply` would accept on the first goal, best first.
@@ -112,6 +111,20 @@ impl Session {
         let value = |word: &'_ str| word.split_once('=').map(|parts| parts.1.len());
         let word = after(&|letter| letter.is_whitespace() || letter == ';');
         let (typed, options) = match (first_word(line), open_label_call(line)) {
+            _ if state.world.library.notation.is_active() && line.matches('$').count() % 2 == 1 => {
+                let typed = Some(after(&|letter| !is_name_part(letter))).filter(|name| !name.is_empty());
+                let typed = typed.unwrap_or_else(|| {
+                    after(&|letter| is_name_part(letter) || letter.is_whitespace() || "$()".contains(letter))
+                });
+                (typed, starting(typed, &mut state.world.theory(None).tables().words().map(Sym::new)))
+            }
+            (("var" | "syntax", rest), _) if rest.contains(':') => {
+                let notation = &state.world.library.notation;
+                (
+                    after(&|letter| !is_name_part(letter)),
+                    strings(notation.sorts().map(|sort| notation.spelling(sort))),
+                )
+            }
             _ if is_statement(line) => match line
                 .split_once(':')
                 .map(|(_, body)| body.trim_start())
@@ -135,7 +148,7 @@ impl Session {
                 strings(commands::all().map(|command| command.name).filter(|name| !name.is_empty())),
             ),
             (("load" | "save" | "export" | "step", rest), _) => {
-                let built_in = files::BUILT_IN
+                let built_in = BUILT_IN
                     .iter()
                     .map(|entry| entry.0)
                     .filter(|name| word.starts_with('@') && name.starts_with(word));
@@ -159,7 +172,7 @@ impl Session {
                 (word, starting(word, &mut state.world.library.labels()))
             }
             (("show" | "search", _), _) => {
-                (word, starting(word, &mut self.all_names().chain([Sym::new("proof")])))
+                (word, starting(word, &mut self.all_names().chain(["proof", "system"].map(Sym::new))))
             }
             (_, Some((call, inside))) => {
                 let typed = after(&|letter| letter.is_whitespace() || "(,;[=".contains(letter))
@@ -184,6 +197,12 @@ impl Session {
             whole.len() - typed.len(),
             options.into_iter().filter(|option| option.starts_with(typed)).collect(),
         )
+    }
+
+    /// The pieces of what is between `$` signs, each with what it is, if a notation is declared.
+    pub(crate) fn pieces<'t>(&self, math: &'t str) -> Option<Vec<(&'t str, Option<Word>)>> {
+        let world = &self.timeline.state.world;
+        world.library.notation.is_active().then(|| world.theory(None).tables().pieces(math).collect())
     }
 
     /// The statement of the rule that `line` is in the middle of using, or the usage of its command.

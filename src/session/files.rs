@@ -1,6 +1,7 @@
 //! Bringing files of every kind into a session, and checking or running them from the command line.
 
-use super::reply::Reply;
+use super::built_in::built_in;
+use super::reply::{Event, Reply};
 use super::{Context, Fingerprint, Session, script, timeline};
 use crate::logics::formula::Formula;
 use crate::logics::formula::rules::term_rule_value;
@@ -17,12 +18,6 @@ use crate::term::{Op, Sym, Term};
 use std::path::Path;
 use std::sync::Arc;
 
-/// Files that are built in, loaded as `@NAME`.
-pub(super) const BUILT_IN: [(&str, &str); 2] = [
-    ("@logic.mm", include_str!("../../scripts/standard/logic.mm")),
-    ("@tautology.tac", include_str!("../../scripts/standard/tautology.tac")),
-];
-
 /// Scripts that may be loading each other at once.
 const DEEPEST_LOADS: usize = 200;
 
@@ -37,12 +32,12 @@ fn dialect(kind: FileKind) -> Option<Dialect> {
 impl Context<'_> {
     /// Says what the file prints, and gives a summary of it.
     pub(super) fn load(&mut self, path: &Path) -> Result<String> {
-        let built_in = BUILT_IN.iter().find(|entry| Path::new(entry.0) == path);
+        let built_in = built_in(path);
+        let path = built_in.map_or(path, |entry| Path::new(entry.0));
         let kind = FileKind::of(path)?;
         let identity = if built_in.is_some() { path.to_owned() } else { file::identity(path) };
         self.note_files([path]);
-        let source =
-            built_in.map_or_else(|| file::read(path), |(name, text)| Ok(Source::new(*name, *text)))?;
+        let source = built_in.map_or_else(|| file::read(path), |(name, text)| Ok(Source::new(name, text)))?;
         let name = identity
             .to_str()
             .filter(|name| !name.contains('\n'))
@@ -60,6 +55,19 @@ impl Context<'_> {
             FileKind::Metamath => self.load_library(source, Dialect::Metamath),
             FileKind::Smm => self.load_library(source, Dialect::Smm),
             FileKind::Rec => self.load_rec(&source),
+            FileKind::Script if built_in.is_some() => {
+                // Only its theorems are worth showing.
+                let said = self.reply.events.len();
+                let summary = self.load_script(&source.all(), kind, &identity);
+                let theorems = self
+                    .reply
+                    .events
+                    .split_off(said)
+                    .into_iter()
+                    .filter(|event| matches!(event, Event::Proved { .. }));
+                self.reply.events.extend(theorems);
+                summary
+            }
             FileKind::Script | FileKind::Tacticals | FileKind::Sigma | FileKind::Strategies => {
                 self.load_script(&source.all(), kind, &identity)
             }
@@ -78,6 +86,7 @@ impl Context<'_> {
         let current = self.state().world.library.clone();
         let is_same = |loaded: &Arc<Source>| {
             loaded.path.as_deref().map(file::identity) == source.path.as_deref().map(file::identity)
+                && (source.path.is_some() || loaded.name == source.name)
         };
         if let Some(loaded) = current.database.sources.iter().find(|loaded| is_same(loaded)) {
             return match loaded.text == source.text {
@@ -97,7 +106,7 @@ impl Context<'_> {
                     let alone = Library::default()
                         .extended(source, dialect, &self.budget)
                         .map_err(|own| if own.each().count() < clash.each().count() { own } else { clash })?;
-                    if current.added().next().is_some() {
+                    if current.own().next().is_some() || current.notation.is_active() {
                         return Err(Error::new(
                             "this library clashes with the loaded one, which the session's theorems rest on",
                         )

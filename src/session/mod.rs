@@ -3,6 +3,7 @@
 //! All state is persistent, so a command is a transaction for the price of a few pointer copies: it
 //! works on the live [`Timeline`], and the copy taken before it goes back in place if it fails.
 
+mod built_in;
 mod commands;
 pub(crate) mod complete;
 mod files;

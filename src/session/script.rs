@@ -1,6 +1,7 @@
 //! Where one command ends and the next begins, in a file, a pipe or a paste.
 
 use super::commands::{self, Shape};
+use crate::metamath::typed::Nesting;
 use crate::source::syntax::DEEPEST_NESTING;
 use crate::source::{Result, Span};
 use crate::term::syntax::{Scanner, Within};
@@ -25,6 +26,7 @@ pub(crate) enum Progress {
 pub(crate) struct Splitter {
     scanner: Scanner,
     shape: Option<Shape>,
+    nesting: Nesting,
 }
 
 impl Splitter {
@@ -37,9 +39,14 @@ impl Splitter {
             Some(shape) => shape,
         };
         let mut code = String::new();
-        for letter in line.chars().chain(['\n']).filter(|_| shape != Shape::Words) {
-            if self.scanner.feed(letter) == Within::Code && shape == Shape::Program {
-                code.push(letter);
+        for letter in
+            line.chars().chain(['\n']).filter(|_| !matches!(shape, Shape::Words | Shape::Statements))
+        {
+            match (self.scanner.feed(letter), shape) {
+                (Within::Code, Shape::Program | Shape::Clauses) | (Within::Math, Shape::Clauses) => {
+                    code.push(letter)
+                }
+                _ => {}
             }
             // What can no longer be a command must not swallow the lines after it.
             self.scanner.unbalanced |= self.scanner.depth > DEEPEST_NESTING;
@@ -49,6 +56,13 @@ impl Splitter {
             Shape::Brackets => {
                 !self.scanner.unbalanced && (self.scanner.depth > 0 || self.scanner.within == Within::Math)
             }
+            Shape::Clauses => {
+                let last = code.split_whitespace().next_back().unwrap_or_default();
+                self.scanner.within == Within::Math
+                    || last.ends_with(',')
+                    || matches!(last, "given" | "where" | "means")
+            }
+            Shape::Statements => self.nesting.feed(line),
             Shape::Program => {
                 let before_end = code.trim().trim_end_matches(';').strip_suffix("end").map(str::trim_end);
                 line.trim() != "end"

@@ -100,7 +100,9 @@ impl Scope for Session {
     fn math(&self, text: &Span) -> Result<Term> {
         let State { world, attempt, .. } = &self.timeline.state;
         if world.library.is_empty() {
-            return Err(text.error("`$ … $` needs a library").note("`load` a .mm or .smm file first"));
+            return Err(text
+                .error("`$ … $` needs a library")
+                .note("`load` a .mm or .smm file first, or declare a system"));
         }
         let own = attempt.as_ref().and_then(|attempt| attempt.read_math(text));
         own.unwrap_or_else(|| world.theory(None).term(text, Reading::Any, &|_| None))

@@ -1,6 +1,7 @@
 //! What the line editor asks of quod: completion, hints, highlighting, and when a command is whole.
 
 use crate::budge::parse::is_statement;
+use crate::metamath::notation::tables::Word;
 use crate::session::complete::Completion;
 use crate::session::script::{Progress, Splitter};
 use crate::session::{COMMANDS, Session};
@@ -15,9 +16,9 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-const KEYWORDS: [&str; 16] = [
+const KEYWORDS: [&str; 21] = [
     "for", "if", "else", "continue", "break", "end", "inf", "pre", "post", "inv", "forall", "exists", "in",
-    "suffix", "given", "omega",
+    "suffix", "given", "omega", "where", "notin", "left", "right", "means",
 ];
 /// Longer input is left plain, so that a large paste stays quick.
 const LONGEST_HIGHLIGHTED: usize = 20_000;
@@ -121,7 +122,18 @@ fn is_command(word: &str) -> bool {
     word == "program" || COMMANDS.iter().flat_map(|group| group.1).any(|command| command.name == word)
 }
 
-fn highlight_line(line: &str, scanner: &mut Scanner, out: &mut String) {
+/// Symbols, variables and unknowns each have a colour. What is none of them has none.
+fn highlight_math(pieces: &[(&str, Option<Word>)]) -> String {
+    let style = |word: &Option<Word>| match word {
+        Some(Word::Constant) => Style::new().green(),
+        Some(Word::Variable(_)) => Style::new().cyan(),
+        Some(Word::Unknown) => Style::new().yellow(),
+        None => Style::new(),
+    };
+    pieces.iter().map(|(piece, word)| piece.style(style(word)).to_string()).collect()
+}
+
+fn highlight_line(session: &Session, line: &str, scanner: &mut Scanner, out: &mut String) {
     if scanner.depth == 0
         && is_statement(line)
         && let Some((name, rest)) = line.split_once(':')
@@ -135,6 +147,10 @@ fn highlight_line(line: &str, scanner: &mut Scanner, out: &mut String) {
     let mut is_first = true;
     for run in letters.chunk_by(|a, b| a.1 == b.1 && (a.1 != Within::Code || is_word(a.0) == is_word(b.0))) {
         let text: String = run.iter().map(|entry| entry.0).collect();
+        if let Some(pieces) = (run[0].1 == Within::Math).then(|| session.pieces(&text)).flatten() {
+            out.push_str(&highlight_math(&pieces));
+            continue;
+        }
         let style = match run[0].1 {
             Within::Comment => Style::new().dimmed(),
             Within::Text | Within::Math => Style::new().green(),
@@ -155,7 +171,8 @@ impl Highlighter for Assistant {
         }
         let mut scanner = Scanner::default();
         let mut out = String::new();
-        text.split_inclusive('\n').for_each(|line| highlight_line(line, &mut scanner, &mut out));
+        text.split_inclusive('\n')
+            .for_each(|line| highlight_line(&self.session.borrow(), line, &mut scanner, &mut out));
         out.into()
     }
 

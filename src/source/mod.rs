@@ -3,6 +3,7 @@
 pub(crate) mod budget;
 pub(crate) mod error;
 pub(crate) mod file;
+pub(crate) mod glyphs;
 pub(crate) mod list;
 pub(crate) mod litter;
 pub(crate) mod outline;

@@ -1,9 +1,13 @@
-//! Draws a proof of any system, as a numbered tree or as a Graphviz graph.
+//! Draws a proof of any system, as a numbered tree, a Graphviz graph or a LaTeX figure.
 
+use super::glyphs::latex;
 use super::wording::{clip, dot_string, join};
+use super::{Error, Result};
 
 /// Levels of the tree that are drawn; deeper steps line up with the last.
 const DEEPEST_DRAWN: usize = 24;
+/// Lines in a LaTeX figure, which repeats a step wherever it is used.
+const LONGEST_FIGURE: usize = 100_000;
 
 /// A step of a proof. In a list of them, premises come first and the conclusion last.
 pub(crate) struct Line {
@@ -54,4 +58,32 @@ pub(crate) fn dot(name: &str, lines: &[Line]) -> Vec<String> {
     }
     graph.push("}".into());
     graph
+}
+
+/// A tree for Samuel Buss's `bussproofs`.
+pub(crate) fn bussproofs(lines: &[Line]) -> Result<Vec<String>> {
+    const INFERENCES: [&str; 5] = ["Unary", "Binary", "Trinary", "Quaternary", "Quinary"];
+    let mut figure = vec!["% \\usepackage{amssymb,bussproofs}".to_owned(), "\\begin{prooftree}".into()];
+    // Each step with how many of its premises have been drawn.
+    let mut pending = Vec::from_iter(lines.len().checked_sub(1).map(|root| (root, 0)));
+    while let Some((index, drawn)) = pending.pop() {
+        let Line { label, premises, statement } = &lines[index];
+        if figure.len() > LONGEST_FIGURE {
+            return Err(Error::limit(format!(
+                "as a tree, this proof is longer than the limit of {LONGEST_FIGURE} lines"
+            )));
+        }
+        if let Some(&premise) = premises.get(drawn) {
+            // The package has room for five premises, so the first are gathered into one.
+            figure
+                .extend((drawn > 1 && drawn + 4 <= premises.len()).then(|| "\\noLine\\BinaryInfC{}".into()));
+            pending.extend([(index, drawn + 1), (premise, 0)]);
+            continue;
+        }
+        figure.extend(premises.is_empty().then(|| "\\AxiomC{}".into()));
+        let inference = INFERENCES[premises.len().clamp(1, 5) - 1];
+        figure.push(format!("\\RightLabel{{{}}}\\{inference}InfC{{{}}}", latex(label), latex(statement)));
+    }
+    figure.push("\\end{prooftree}".into());
+    Ok(figure)
 }

@@ -53,6 +53,18 @@ impl Grammar for Rule {
             Rule::kw_end => "`end`",
             Rule::only_program => "`tactical(NAME);`",
             Rule::kw_given => "`given`",
+            Rule::kw_means => "`means`",
+            Rule::kw_where => "`where`",
+            Rule::kw_notin => "`notin`",
+            Rule::associativity => "`left`, `right`",
+            Rule::precedence => "a precedence",
+            Rule::tag
+            | Rule::sort_names
+            | Rule::sorted_variables
+            | Rule::syntax_form
+            | Rule::inference_rule => "a name",
+            Rule::side_condition => "a condition such as `x notin M`",
+            Rule::judgement => "a form between `$` signs",
             Rule::defines => "`:=`",
             Rule::turnstile => "`|-`",
             Rule::place | Rule::direction => "`in NAME` or `out NAME`",
@@ -116,6 +128,9 @@ pub(crate) fn parts(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>>
                 | kw_inv
                 | kw_and_if
                 | kw_given
+                | kw_means
+                | kw_where
+                | kw_notin
                 | kw_found
                 | kw_limit
                 | defines

@@ -49,7 +49,8 @@ fn use_label(runner: &mut Runner<'_, Metamath>, goal: &Goal, usage: &Use) -> Res
     let id = citable(&logic, usage.name.as_str())?;
     let schema = logic.theory.schema(id)?;
     let given = usage.values.iter().map(|(key, value)| {
-        let names = || schema.variables.iter().map(|variable| variable.0);
+        let names =
+            || schema.variables.iter().map(|variable| logic.theory.library.notation.spelling(variable.0));
         let slot = names().position(|name| name.as_str() == key).ok_or_else(|| {
             Error::new(format!("`{}` has no variable `{key}`", usage.name))
                 .note(format!("its variables are: {}", join(names(), " ")))
@@ -61,7 +62,10 @@ fn use_label(runner: &mut Runner<'_, Metamath>, goal: &Goal, usage: &Use) -> Res
             Given::Formula(term) if theory.type_of(term) == Some(typecode) && theory.is_well_formed(term) => {
                 Ok(term.clone())
             }
-            Given::Formula(_) => Err(Error::new(format!("this is not a well-formed {typecode}"))),
+            Given::Formula(_) => Err(Error::new(format!(
+                "this is not a well-formed {}",
+                theory.library.notation.spelling(typecode)
+            ))),
         };
         Ok((slot, value.map_err(|error| error.within(format_args!("the value of `{key}`")))?))
     });
@@ -76,7 +80,9 @@ pub(super) fn read_value(runner: &Runner<'_, Metamath>, written: &str, typecode:
         .strip_prefix('$')
         .and_then(|rest| rest.strip_suffix('$'))
         .map_or_else(|| unquote(written), String::from);
-    if let Some(frame) = theory.library.find(written).map(|id| theory.frame(id)) {
+    if let Some(frame) =
+        theory.library.find(written).filter(|_| !theory.has_notation()).map(|id| theory.frame(id))
+    {
         text = theory.library.database.spell(&frame.conclusion[1..], frame, &[]);
     }
     let value = theory.term(&Source::new("", text).all(), Reading::Value(typecode), &|number| {
@@ -247,6 +253,22 @@ pub(super) fn disjointness_violation(theory: &Theory, id: AssertionId, pair: &[T
         .flat_map(|a| second.iter().map(move |b| (a, b)))
         .find(|(a, b)| a == b || !theory.may_be_disjoint(a, b))?;
     let [first, second] = pair.each_ref().map(|value| crate::source::wording::brief(theory.phrase(value)));
+    if theory.has_notation() {
+        let [a, b] = [a, b].map(|leaf| theory.phrase(leaf));
+        let cause = match theory.before {
+            Some(own) if a != b => {
+                format!("`{}` does not have `where {a} notin {b}`", theory.library.get(own).label)
+            }
+            _ => format!("`{a}` occurs in both"),
+        };
+        let label = theory.library.get(id).label;
+        let error = Error::new(format!(
+            "a side condition of `{label}` fails: `{first}` and `{second}` must share no variable, but {cause}"
+        ));
+        return Some(
+            error.notes_from(theory.side_conditions(id).map(|all| format!("`{label}` holds where {all}"))),
+        );
+    }
     let cause = match theory.before {
         Some(own) if a != b => {
             format!("`{}` has no `$d {} {}`", theory.library.get(own).label, a.as_symbol(), b.as_symbol())

@@ -4,7 +4,7 @@ use super::Metamath;
 use super::apply::citable;
 use super::qed::add_theorem;
 use crate::budge::parse::Citation;
-use crate::logics::obligations::use_named;
+use crate::logics::obligations::{unify_statements, use_named};
 use crate::logics::usage::{Given, Use};
 use crate::logics::world::World;
 use crate::metamath::AssertionId;
@@ -35,7 +35,8 @@ pub(crate) fn forward_step(
         )));
     }
     let mut runner = Runner::new(logic.clone(), world, &world.settings, Default::default(), budget);
-    let root = Goal::new(instance(&schema.conclusion, &schema.fresh_variables(&mut runner.tree.next_work)));
+    let unknowns = schema.fresh_variables(&mut runner.tree.next_work);
+    let root = Goal::new(instance(&schema.conclusion, &unknowns));
     let mut apply = |goal: &Goal, name: &Span, values| {
         let usage = Use { name: Sym::new(name.text()), values, choice: None };
         let goals = use_named(&mut runner, goal, &usage).map_err(|error| error.at(name))?;
@@ -51,6 +52,16 @@ pub(crate) fn forward_step(
                 "`{}` has hypotheses of its own, so it cannot be an argument",
                 argument.text()
             )));
+        }
+    }
+    // As in a textbook, a substitution leaves the other variables as they are, if the side conditions allow.
+    if logic.theory.has_notation() && !substitution.is_empty() {
+        for (unknown, variable) in unknowns.iter().zip(schema.named_variables()) {
+            if runner.tree.resolve(unknown).as_work().is_some()
+                && root.stated().subterms().any(|part| part == unknown)
+            {
+                unify_statements(&mut runner, unknown, &variable)?;
+            }
         }
     }
     let tree = runner.tree.clone();

@@ -8,6 +8,7 @@ mod guards;
 mod hint;
 mod qed;
 
+pub(crate) use auto::explore;
 pub(crate) use congruence::equations;
 
 use super::auto::auto_tactic;
@@ -16,14 +17,13 @@ use super::obligations::{
 };
 use super::world::World;
 use crate::metamath::AssertionId;
-use crate::metamath::grammar::Unparsed;
 use crate::metamath::schema::instance;
-use crate::metamath::theory::{Fallback, Reading, Theory};
+use crate::metamath::theory::{Reading, Theory};
 use crate::proof::rebuild::Edge;
 use crate::proof::trace::Lines;
 use crate::proof::tree::Goal;
 use crate::proof::{Hint, Logic, Native, Proved, Runner, Tree};
-use crate::source::wording::{brief, clip};
+use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{Event, Value};
 use crate::term::position::Path;
@@ -71,20 +71,18 @@ impl Metamath {
         if world.library.is_empty() {
             return Err(statement
                 .error("a Metamath goal needs a library")
-                .note("`load` a .mm or .smm file first"));
+                .note("`load` a .mm or .smm file first, or declare a system; see `help systems`"));
         }
         let mut theory = world.theory(None);
         for text in given.iter().map(|entry| &entry.1).chain([statement]) {
-            if let Err(Unparsed::Ambiguous) = theory.read(text, Reading::Statement, &|_| None)? {
-                theory.fall_back(Fallback::AmbiguousGoal);
-            }
+            theory.allow_for(text);
             if text.text().trim().is_empty() {
                 return Err(text.error("this statement is empty"));
             }
         }
         let read = |text| theory.term(text, Reading::Statement, &|_| None);
-        let goal = read(statement)?;
         let hypotheses = given.iter().map(|(name, text)| Ok((*name, read(text)?))).collect::<Result<_>>()?;
+        let goal = theory.read_goal(statement)?;
         Ok((Metamath::new(theory, hypotheses), goal))
     }
 
@@ -110,7 +108,15 @@ impl Logic for Metamath {
     const HOLDS_LIBRARY: bool = true;
 
     fn spell(&self, formula: &Term, limit: usize) -> String {
-        clip(self.theory.statement(formula), limit)
+        self.theory.clipped(formula, true, limit)
+    }
+
+    fn spell_part(&self, part: &Term, limit: usize) -> String {
+        self.theory.clipped(part, false, limit)
+    }
+
+    fn unknown_number(&self, name: &str) -> Option<u32> {
+        self.theory.unknown_number(name)
     }
 
     fn write_note(&self, _: &World, note: &Firing, lines: &mut Lines<'_>) -> Result<()> {
@@ -132,9 +138,14 @@ impl Logic for Metamath {
         let name = name.filter(|&name| Some(name) != own);
         let name = name.unwrap_or_else(|| stem.fresh(|name| world.library.is_taken(name.as_str())));
         let id = qed::add_theorem(world, self, tree, root, name, budget)?;
-        let conditions = world.library.frame_lines(id).into_iter().filter(|line| line.starts_with("$d"));
-        let lines =
-            std::iter::once(world.library.headline(id)).chain(conditions.map(|line| format!("  {line}")));
+        let conditions = match self.theory.has_notation() {
+            true => Vec::from_iter(world.theory(None).side_conditions(id).map(|all| format!("where {all}"))),
+            false => {
+                world.library.frame_lines(id).into_iter().filter(|line| line.starts_with("$d")).collect()
+            }
+        };
+        let lines = std::iter::once(world.library.headline(id))
+            .chain(conditions.iter().map(|line| format!("  {line}")));
         Ok(Proved { name, lines: lines.collect() })
     }
 

@@ -8,10 +8,11 @@ use crate::logics::world::World;
 use crate::metamath::AssertionId;
 use crate::metamath::dag::{Dag, NodeId};
 use crate::metamath::database::{self, MOST_VARIABLES};
+use crate::metamath::notation::declare::Declaration;
 use crate::metamath::strings::Phrases;
 use crate::metamath::theory::{Matching, Theory};
-use crate::proof::Tree;
 use crate::proof::tree::{Closing, Goal, Justification};
+use crate::proof::{Logic, Tree};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::unify::Store;
@@ -28,9 +29,21 @@ pub(super) fn add_theorem(
     name: Sym,
     budget: &Budget,
 ) -> Result<AssertionId> {
-    let mut tree = tree.clone();
-    name_open_variables(logic, &mut tree, root)?;
-    let (frame, proof) = theorem(world, logic, &tree, root, name, budget)?;
+    let mut logic = logic.clone();
+    let tree = loop {
+        let mut named = tree.clone();
+        match name_open_variables(&logic, &mut named, root)? {
+            None => break named,
+            Some(unknown) => {
+                let sort = logic.theory.type_of(&unknown).filter(|_| logic.theory.has_notation());
+                let sort = sort.ok_or_else(|| no_variable_for(&unknown))?;
+                world.library = Declaration::new(&world.library, budget)?.add_spare_variable(sort)?;
+                logic = logic.refreshed(world);
+                budget.poll()?;
+            }
+        }
+    };
+    let (frame, proof) = theorem(world, &logic, &tree, root, name, budget)?;
     world.library.add(name, frame, proof, logic.theory.before, budget)
 }
 
@@ -44,8 +57,9 @@ fn uses<'t>(tree: &'t Tree<Metamath>, root: &Goal) -> Result<Vec<(AssertionId, &
 }
 
 /// Gives each work variable that is still open a variable of the library. One that no `$d` mentions
-/// takes any; the others each take one that the proof does not use yet.
-fn name_open_variables(logic: &Metamath, tree: &mut Tree<Metamath>, root: &Goal) -> Result<()> {
+/// takes any; the others each take one that the proof does not use yet. Gives the first
+/// for which none is left.
+fn name_open_variables(logic: &Metamath, tree: &mut Tree<Metamath>, root: &Goal) -> Result<Option<Term>> {
     let theory = &logic.theory;
     let recorded = tree.clone();
     let uses = uses(&recorded, root)?;
@@ -81,6 +95,13 @@ fn name_open_variables(logic: &Metamath, tree: &mut Tree<Metamath>, root: &Goal)
     }
     let available = variables_in_scope(theory);
     let mut unknowns = everything.leaves(Contains::WORK);
+    if theory.has_notation() {
+        // A most general theorem has its variables in the order of their declaration.
+        preferred.clear();
+        unknowns.splice(0..0, statement.leaves(Contains::WORK));
+        let mut seen = FxHashSet::default();
+        unknowns.retain(|unknown| seen.insert(unknown.clone()));
+    }
     unknowns.sort_by_key(|unknown| !preferred.contains_key(unknown));
     for unknown in unknowns {
         let typecode = theory.type_of(&unknown);
@@ -91,14 +112,16 @@ fn name_open_variables(logic: &Metamath, tree: &mut Tree<Metamath>, root: &Goal)
             .copied()
             .filter(|&name| theory.type_of(&Term::var(name)) == typecode);
         let mut fitting = fitting.filter(|name| !distinct.contains(&unknown) || !taken.contains(name));
-        let name = fitting.next().ok_or_else(|| {
-            Error::new(format!("the library has no variable left to stand for `{unknown}`"))
-                .note("give it a value with `assign`")
-        })?;
+        let Some(name) = fitting.next() else { return Ok(Some(unknown)) };
         taken.extend(distinct.contains(&unknown).then_some(name));
         tree.commitments.bindings.bind(&unknown, Term::var(name));
     }
-    Ok(())
+    Ok(None)
+}
+
+fn no_variable_for(unknown: &Term) -> Error {
+    Error::new(format!("the library has no variable left to stand for `{unknown}`"))
+        .note("give it a value with `assign`")
 }
 
 /// The library's variables, best first: those that the theorem being proved again has `$d`s for, so
@@ -240,7 +263,10 @@ impl Builder<'_> {
         self.guarded.push(phrase.clone());
         let Guarded { mut tree, goals, values } =
             prove_guards(self.world, self.logic, self.tree, id, values, self.budget)?;
-        goals.iter().try_for_each(|goal| name_open_variables(self.logic, &mut tree, goal))?;
+        for goal in &goals {
+            name_open_variables(self.logic, &mut tree, goal)?
+                .map_or(Ok(()), |unknown| Err(no_variable_for(&unknown)))?;
+        }
         let premises = goals.iter().map(|goal| self.proof_of(&tree, goal)).collect::<Result<Vec<_>>>()?;
         self.guarded.pop();
         let values: Vec<Term> = values.iter().map(|value| tree.resolve(value)).collect();
@@ -268,17 +294,7 @@ impl Builder<'_> {
     fn tokens(&mut self, statement: &Term) -> Result<Box<[Token]>> {
         let theory = self.theory;
         self.budget.check_size(statement.size())?;
-        let token = |leaf: &Term| match (leaf.as_var(), leaf.as_atom().and_then(|name| theory.symbol(name))) {
-            (Some(name), _) => Ok(Token::variable(self.number(name)?)),
-            (None, Some(symbol)) => Ok(Token::constant(symbol)),
-            _ => Err(Error::new(format!("`{}` is not a symbol of the library", brief(leaf)))),
-        };
-        theory
-            .hidden_turnstile(statement)
-            .map(|symbol| Ok(Token::constant(symbol)))
-            .into_iter()
-            .chain(theory.symbols(statement).map(token))
-            .collect()
+        theory.tokens(statement, &mut |name| self.number(name))
     }
 
     fn new_frame(&mut self, logic: &Metamath, conclusion: &Term, name: Sym) -> Result<Frame> {

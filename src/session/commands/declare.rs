@@ -3,11 +3,12 @@
 use super::{Command, Context, Effect, Shape, parsed};
 use crate::logics::formula::rules::{case_rule_value, term_rule_value};
 use crate::logics::world::Declared;
+use crate::metamath::theory::Theory;
 use crate::rewrite::conditions::{never_hold, stuck_test};
 use crate::rewrite::{self, CaseRule};
 use crate::session::script::is_recorded;
-use crate::source::wording::brief;
-use crate::source::{Result, Span};
+use crate::source::wording::{brief, join};
+use crate::source::{Result, Span, deep};
 use crate::tactical::{Value, compile};
 use crate::term::expr::{Expr, Kind};
 use crate::term::syntax::{Pair, Rule, parts, split};
@@ -18,8 +19,8 @@ use std::sync::Arc;
 pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "var",
-        usage: "var NAME…",
-        summary: "makes names variables in goals, rules and quoted formulas",
+        usage: "var NAME… [: SORT]",
+        summary: "makes names variables in goals, rules and quoted formulas, or of a sort",
         example: "var x y\neval instance(`f(x, y)`, `f(a, g(b))`)",
         effect: Effect::Changes,
         shape: Shape::Words,
@@ -91,6 +92,9 @@ pub(super) const COMMANDS: &[Command] = &[
 ];
 
 fn var(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    if arguments.text().split('#').next().is_some_and(|code| code.contains(':')) {
+        return super::systems::sorted_variables(context, arguments);
+    }
     for name in parsed(Rule::names, arguments)? {
         if matches!(name.as_str(), "true" | "false" | "nil" | "cons" | "lab") {
             return Err(arguments
@@ -247,8 +251,23 @@ fn tactical(context: &mut Context<'_>, text: &Span) -> Result<()> {
 
 fn eval(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let value = context.evaluate(&Expr::parse(arguments)?)?;
-    context.say(value);
+    let world = &context.state().world;
+    let theory = world.library.notation.is_active().then(|| world.theory(None));
+    context.say(theory.map_or_else(|| value.to_string(), |theory| in_notation(&value, &theory)));
     Ok(())
+}
+
+/// A value, with each phrase of the declared system as it is written between `$` signs.
+fn in_notation(value: &Value, theory: &Theory) -> String {
+    let list = |items: &mut dyn Iterator<Item = Value>| {
+        deep(|| join(items.map(|item| in_notation(&item, theory)), ", "))
+    };
+    match value {
+        Value::Formula(term) if theory.is_well_formed(term) => format!("$ {} $", theory.phrase(term)),
+        Value::Seq(items) => format!("[{}]", list(&mut items.clone())),
+        Value::Tuple(items) => format!("({})", list(&mut items.values.iter().cloned())),
+        _ => value.to_string(),
+    }
 }
 
 fn exec(context: &mut Context<'_>, arguments: &Span) -> Result<()> {

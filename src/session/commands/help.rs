@@ -37,7 +37,7 @@ pub(super) const QUIT: Command = Command {
 };
 
 /// The manual's pages, which are built in so that `help` works anywhere.
-pub(in crate::session) const TOPICS: [(&str, &str); 13] = [
+pub(in crate::session) const TOPICS: [(&str, &str); 14] = [
     ("budge", include_str!("../../../docs/budge.md")),
     ("metamath", include_str!("../../../docs/metamath.md")),
     ("tactics", include_str!("../../../docs/tactics.md")),
@@ -50,6 +50,7 @@ pub(in crate::session) const TOPICS: [(&str, &str); 13] = [
     ("problems", include_str!("../../../docs/problems.md")),
     ("hoare", include_str!("../../../docs/verification.md")),
     ("limits", include_str!("../../../docs/limits.md")),
+    ("systems", include_str!("../../../docs/systems.md")),
     ("shell", include_str!("../../../docs/shell.md")),
 ];
 
@@ -86,7 +87,7 @@ fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         ));
         return Ok(());
     };
-    let name = if matches!(topic.text(), "rNAME" | "tNAME" | "rule" | "theorem") { "" } else { topic.text() };
+    let name = if matches!(topic.text(), "rNAME" | "tNAME" | "theorem") { "" } else { topic.text() };
     let is_page = TOPICS.iter().any(|topic| topic.0 == name);
     if let Some(tactic) = signatures().into_iter().find(|tactic| tactic.name == name && !is_page) {
         context.say(format_args!("by {}\n  {}\n", tactic.usage, tactic.summary));

@@ -3,9 +3,9 @@
 use super::{Command, Context, Effect, Shape, at_most, one_word, whole_number, words};
 use crate::budge::search;
 use crate::logics::formula::rules::{report, term_rules};
-use crate::metamath::AssertionId;
-use crate::metamath::browse::Criterion;
-use crate::metamath::theory::{Matching, Reading};
+use crate::logics::metamath;
+use crate::metamath::theory::Matching;
+use crate::metamath::{AssertionId, Library};
 use crate::rewrite::critical::{Outcome, critical_pairs};
 use crate::rewrite::stepper::System;
 use crate::source::outline::{self, Line};
@@ -15,13 +15,12 @@ use crate::tactical::{Scope, Value};
 use crate::term::Sym;
 use crate::term::expr::Expr;
 use crate::term::syntax::unquote;
-use wildmatch::WildMatch;
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "show",
-        usage: "show [proof] NAME [dot [FILE]]",
-        summary: "shows a declaration, or draws a proof",
+        usage: "show NAME | system | proof NAME [dot | latex [FILE]]",
+        summary: "shows a declaration or the whole system, or draws a proof",
         example: "load @logic.mm\nshow syl\nshow proof syl\nshow proof a1i dot",
         effect: Effect::Looks,
         shape: Shape::Words,
@@ -43,7 +42,7 @@ pub(super) const COMMANDS: &[Command] = &[
         example: "load @logic.mm\nsearch ax-*\nsearch \"modus ponens\"\nsearch $ ( ph -> * ch ) $",
         effect: Effect::Looks,
         shape: Shape::Words,
-        run: search,
+        run: super::search::search,
     },
     Command {
         name: "axioms",
@@ -66,7 +65,7 @@ pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "explore",
         usage: "explore N",
-        summary: "lists the Budge theorems within N steps of the axioms",
+        summary: "lists the theorems within N steps of the axioms",
         example: "rI : I\nrU : U\nrGlue : xy\nrMI : |- MI\nr1 : |- xI -> |- xIU\nr2 : |- Mx -> |- Mxx\nrM : M\nexplore 2",
         effect: Effect::Looks,
         shape: Shape::Words,
@@ -83,7 +82,8 @@ pub(super) const COMMANDS: &[Command] = &[
     },
 ];
 
-pub(in crate::session) const KINDS: [&str; 9] = [
+pub(in crate::session) const KINDS: [&str; 10] = [
+    "syntax",
     "rules",
     "theorems",
     "variables",
@@ -118,6 +118,20 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         ["proof", name, "dot", ..] => {
             (&words[1], context.proof_lines(name).map(|lines| outline::dot(name, &lines)))
         }
+        ["proof", name, "latex", ..] => {
+            (&words[1], context.proof_lines(name).and_then(|lines| outline::bussproofs(&lines)))
+        }
+        ["system"] if context.describe("system").is_err() => {
+            let page = context.state().world.theory(None).page();
+            (
+                &words[0],
+                if page.is_empty() {
+                    Err(Error::new("no system is declared").note("see `help systems`"))
+                } else {
+                    Ok(page)
+                },
+            )
+        }
         [name, "dot", ..] => (
             &words[0],
             context
@@ -128,13 +142,17 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         ),
         [name] => (&words[0], context.describe(name)),
         _ => {
-            return Err(
-                words[words.len() - 1].error("expected `show NAME` or `show proof NAME [dot [FILE]]`")
-            );
+            return Err(words[words.len() - 1]
+                .error("expected `show NAME` or `show proof NAME [dot | latex [FILE]]`"));
         }
     };
     let lines = lines.map_err(|error| error.at(name))?;
-    match texts.iter().skip(1).position(|word| word == "dot").and_then(|at| words.get(at + 2)) {
+    match texts
+        .iter()
+        .skip(1)
+        .position(|word| word == "dot" || word == "latex")
+        .and_then(|at| words.get(at + 2))
+    {
         Some(file) => context.write_file(&file.to(arguments), join(lines, "\n") + "\n"),
         None => {
             context.say_all(lines);
@@ -172,7 +190,13 @@ impl Context<'_> {
                     .flat_map(|paragraph| textwrap::wrap(paragraph, 78))
                     .map(String::from),
             );
-            lines.extend(library.frame_lines(id));
+            let is_declared =
+                library.notation.is_active() || Library::is_added(id) && library.get(id).is_axiom();
+            lines.extend(if is_declared {
+                state.world.theory(None).inference_figure(id)
+            } else {
+                library.frame_lines(id)
+            });
             lines.extend(
                 library
                     .database
@@ -180,6 +204,9 @@ impl Context<'_> {
                     .contains(&id)
                     .then(|| "not proved: it has, or rests on, an incomplete proof".into()),
             );
+        }
+        if library.notation.is_active() {
+            lines.extend(state.world.theory(None).describe_declared(symbol));
         }
         if let Some(entry) = budge.get(name) {
             lines.push(entry.statement());
@@ -247,12 +274,19 @@ impl Context<'_> {
                 .into_iter()
                 .filter(move |entry| entry.basis().is_some() && entry.theorem().is_some() == theorems)
         };
+        let own = |axioms: bool| {
+            let ids = world.library.own().filter(move |&id| world.library.get(id).is_axiom() == axioms);
+            ids.map(|id| world.library.headline(id))
+        };
         Ok(match kind {
+            "syntax" if world.library.notation.is_active() => world.theory(None).signature(),
+            "syntax" => Vec::new(),
             "rules" => {
-                budge(false).map(|entry| world.budge.listed(entry, &self.budget)).collect::<Result<_>>()?
+                let listed = budge(false).map(|entry| world.budge.listed(entry, &self.budget));
+                listed.chain(own(true).map(Ok)).collect::<Result<_>>()?
             }
             "theorems" => (budge(true).map(|entry| entry.statement()))
-                .chain(world.library.added().map(|id| world.library.headline(id)))
+                .chain(own(false))
                 .chain(
                     world
                         .results
@@ -272,7 +306,7 @@ impl Context<'_> {
                 state.strategies.iter().map(|(name, entry)| format!("{name} : {}", entry.0.scheme)).collect()
             }
             "files" => {
-                let total = (!world.library.is_empty())
+                let total = (world.library.database.sources.len() > world.library.database.origins.len())
                     .then(|| count(world.library.database.assertions.len(), "assertion") + " in all");
                 world
                     .library
@@ -313,76 +347,6 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         context.say(format_args!("{kind}:"));
         context.say_rows(lines.iter().map(|line| format!("  {line}")));
     }
-    Ok(())
-}
-
-fn search(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let world = context.state().world.clone();
-    let words = words(arguments)?;
-    let library = &world.library;
-    let theory = || world.theory(None);
-    let (first, last) = words
-        .first()
-        .zip(words.last())
-        .ok_or_else(|| arguments.error("expected a label pattern, \"comment words\" or $ symbols $"))?;
-    let bare = first.to(last);
-    let is_quoted = |word: &Span| word.text().len() > 1 && word.text().starts_with(['"', '$']);
-    let glob = |text: &str| {
-        WildMatch::new(&if text.contains(['*', '?']) { text.into() } else { format!("*{text}*") })
-    };
-    let comment =
-        |text: &str| Criterion::Comment(text.to_lowercase().split_whitespace().map(String::from).collect());
-    let matching = |criteria: &[Criterion]| -> Vec<AssertionId> {
-        library.ids().filter(|&id| criteria.iter().all(|one| library.satisfies(id, one))).collect()
-    };
-    let mut criteria = Vec::new();
-    let mut pattern = None;
-    for word in words.iter().filter(|_| !library.is_empty()) {
-        criteria.push(match word.text().chars().next() {
-            Some('$') if is_quoted(word) => {
-                let symbols = pattern.insert(word.slice(1..word.text().len() - 1));
-                library.symbol_pattern(symbols.text()).map_err(|error| error.at(word))?
-            }
-            Some('"') => comment(&unquote(word.text())),
-            _ => Criterion::Label(glob(word.text())),
-        });
-    }
-    let mut found = matching(&criteria);
-    found.sort_by_key(|&id| library.get(id).label.as_str() != bare.text());
-    // Bare words that are no label's may be symbols, or else words of a comment.
-    if found.is_empty() && !words.iter().any(is_quoted) {
-        let symbols = library.symbol_pattern(bare.text()).inspect(|_| pattern = Some(bare.clone()));
-        found = matching(&[symbols.unwrap_or_else(|_| comment(bare.text()))]);
-    }
-    let as_term = pattern
-        .filter(|_| theory().matching == Matching::Terms)
-        .and_then(|text| theory().term(&text, Reading::Any, &|_| None).ok());
-    if let Some(term) = as_term.filter(|term| term.as_var().is_none()) {
-        let theory = theory();
-        let literal = found.iter().copied().collect::<rustc_hash::FxHashSet<_>>();
-        criteria
-            .retain(|criterion| !matches!(criterion, Criterion::Symbols(_)) && words.iter().any(is_quoted));
-        let mentions = theory.mentions(term);
-        found.extend(
-            matching(&criteria)
-                .into_iter()
-                .filter(|id| !literal.contains(id) && mentions(*id))
-                .take(world.settings.rows + 1),
-        );
-    }
-    let own = glob(&unquote(bare.text()));
-    let budge = world.budge.entries().into_iter().filter(|entry| {
-        own.matches(entry.name.as_str()) || own.matches(&entry.statement()[entry.name.as_str().len() + 3..])
-    });
-    let values = context
-        .state()
-        .values
-        .iter()
-        .filter(|(name, _)| own.matches(name.as_str()))
-        .map(|(name, value)| format!("{name} = {}", brief(value)));
-    let declared: Vec<String> = budge.map(|entry| entry.statement()).chain(values).collect();
-    context.say_all((declared.is_empty() && found.is_empty()).then_some("nothing matches"));
-    context.say_rows(declared.into_iter().chain(found.into_iter().map(|id| library.headline(id))));
     Ok(())
 }
 
@@ -429,6 +393,19 @@ fn explore(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let steps = one_word(arguments, "a number of steps")?;
     let world = &context.state().world;
     let steps = if steps.text() == "0" { 0 } else { whole_number(&steps)? };
+    if world.budge.is_empty() && !world.library.is_empty() {
+        let theory = world.theory(None);
+        if theory.matching == Matching::Strings {
+            return Err(Error::new("`explore` needs a library whose statements parse in one way"));
+        }
+        let reached =
+            metamath::explore(&theory, steps, world.settings.rows.saturating_add(1), &context.budget)?;
+        context.say_all(reached.is_empty().then_some("there is no rule without premises to start from"));
+        context.say_rows(
+            reached.iter().map(|(height, statement, rule)| format!("{height}  {statement}   by {rule}")),
+        );
+        return Ok(());
+    }
     let reached =
         search::explore(&world.budge, steps, world.settings.rows.saturating_add(1), &context.budget)?;
     context.say_all(

@@ -6,15 +6,18 @@ mod history;
 pub(super) mod look;
 mod prove;
 mod scripting;
+mod search;
 pub(super) mod settings;
 mod sigma;
 mod statements;
 pub(super) mod storage;
 mod strategies;
+mod systems;
 mod verify;
 
 use super::Context;
 use crate::budge::parse::is_statement;
+use crate::metamath::typed::starts_statement;
 use crate::source::wording::{odd_character_note, suggestion};
 use crate::source::{Result, Span};
 use crate::term::syntax::{Rule, parse, parts};
@@ -36,6 +39,10 @@ pub(super) enum Shape {
     /// One line, whose names and paths may hold any brackets.
     Words,
     Brackets,
+    /// As far as brackets go, and on after a line that ends in `,`, `given`, `where` or `means`.
+    Clauses,
+    /// Metamath's own.
+    Statements,
     Program,
 }
 
@@ -52,6 +59,7 @@ pub(crate) struct Command {
 
 /// The commands, in the groups that `help` shows.
 pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
+    ("Formal systems", systems::COMMANDS),
     ("Budge", statements::COMMANDS),
     ("Declaring", declare::COMMANDS),
     ("Proving", prove::COMMANDS),
@@ -83,10 +91,17 @@ pub(super) fn first_word(command: &str) -> (&str, &str) {
 fn named(word: &str) -> Option<&'static Command> {
     let word = match word {
         "exit" => "quit",
+        "judgment" => "judgement",
         "program" => "tactical",
         _ => word,
     };
     all().find(|command| command.name == word && !word.is_empty())
+}
+
+/// A label may be spelt like a command, as in `set $a … $.`; only the end tells that from `goal $a = b$`.
+fn is_typed_statement(first: &str, command: &str) -> bool {
+    starts_statement(command)
+        && (named(first).is_none() || command.split_whitespace().any(|word| matches!(word, "$." | "$=")))
 }
 
 pub(super) fn shape_of(mut line: &str) -> Shape {
@@ -96,6 +111,7 @@ pub(super) fn shape_of(mut line: &str) -> Shape {
     match first_word(line) {
         _ if is_statement(line) => Shape::Words,
         ("expect", rest) if scripting::names_a_theorem(rest) => Shape::Words,
+        (word, _) if is_typed_statement(word, line) => Shape::Statements,
         (word, _) => named(word).map_or(Shape::Words, |command| command.shape),
     }
 }
@@ -107,6 +123,7 @@ pub(super) fn find(text: &Span) -> Result<(&'static Command, Span)> {
         _ if is_statement(text.text().lines().next().unwrap_or_default()) => {
             Ok((&statements::STATEMENT, text.clone()))
         }
+        _ if is_typed_statement(word, text.text()) => Ok((&systems::STATEMENTS, text.clone())),
         Some(command) if command.shape == Shape::Program => Ok((command, text.clone())),
         Some(_) if word == "set" && words(&text.of(rest))?.len() < 2 => Ok((&settings::SHOW, text.of(rest))),
         Some(command) => Ok((command, text.of(rest))),
@@ -116,7 +133,9 @@ pub(super) fn find(text: &Span) -> Result<(&'static Command, Span)> {
             } else {
                 word
             });
-            let advice = odd_character_note(typed.text()).or_else(|| {
+            let continues = matches!(word, "given" | "where" | "means");
+            let advice = continues.then(|| format!("to go on over two lines, end the first with `{word}`"));
+            let advice = advice.or_else(|| odd_character_note(typed.text())).or_else(|| {
                 suggestion(word, all().map(|command| command.name).filter(|name| !name.is_empty()))
             });
             let general = match rest.trim_start().starts_with(':') {

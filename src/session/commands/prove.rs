@@ -60,7 +60,7 @@ pub(super) const COMMANDS: &[Command] = &[
     },
     Command {
         name: "assign",
-        usage: "assign ?N = VALUE",
+        usage: "assign ?NAME = VALUE",
         summary: "gives a work variable its value",
         example: "load @logic.mm\ngoal $ |- ( ph -> ph ) $\nby apply(mpd)\nassign ?1 = $ ( ps -> ph ) $",
         effect: Effect::Changes,
@@ -169,6 +169,7 @@ impl Context<'_> {
 
     pub(super) fn say_goals(&mut self) {
         let Ok(attempt) = self.attempt() else { return };
+        self.say_all(attempt.answers());
         let listed = attempt.goals().take(self.state().world.settings.rows).collect();
         self.reply.events.push(Event::Goals { total: attempt.goal_count(), listed });
         self.reply.events.extend(attempt.unchecked().into_iter().cloned().map(Event::Unchecked));
@@ -257,9 +258,9 @@ fn pick(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn assign(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let pairs = parsed(Rule::assignment, arguments)?;
-    let number = pairs[0].as_str().trim_start_matches('?').parse().unwrap_or(0);
+    let name = pairs[0].as_str().trim_start_matches('?');
     context
-        .change_attempt(|attempt, around| attempt.assign(number, pairs[1].as_str(), around))
+        .change_attempt(|attempt, around| attempt.assign(name, pairs[1].as_str(), around))
         .map(|()| context.say_goals())
 }
 

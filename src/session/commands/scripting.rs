@@ -2,10 +2,11 @@
 
 use super::storage::path_of;
 use super::{Command, Context, Effect, Shape, at_most, first_word, words};
+use crate::session::built_in::built_in;
 use crate::session::reply::Reply;
 use crate::session::script;
 use crate::source::wording::{brief, contrast, count, join};
-use crate::source::{Error, ErrorKind, Result, Span, file};
+use crate::source::{Error, ErrorKind, Result, Source, Span, file};
 use crate::tactical::Value;
 use crate::term::Op;
 use crate::term::expr::{Expr, Kind};
@@ -185,7 +186,10 @@ fn step(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     match &words(arguments)?[..] {
         [] => context.take_step()?,
         path => {
-            let text = file::read(&path_of(path, arguments)?)?.all();
+            let path = path_of(path, arguments)?;
+            let text = built_in(&path)
+                .map_or_else(|| file::read(&path), |(name, text)| Ok(Source::new(name, text)))?
+                .all();
             script::check_format(&text)?;
             context.session.queue = script::queue(&text);
         }

@@ -4,6 +4,7 @@ use super::{Command, Context, Effect, Shape, at_most, words};
 use crate::metamath::database::Justification;
 use crate::metamath::replace::Replacement;
 use crate::metamath::{write_mm, write_smm};
+use crate::session::built_in::built_in;
 use crate::session::script::{FORMAT, HEADER, HISTORY};
 use crate::session::written_back::Edit;
 use crate::session::{Fingerprint, Session, timeline};
@@ -59,7 +60,7 @@ pub(in crate::session) fn path_of(written: &[Span], command: &Span) -> Result<Pa
         written.first().zip(written.last()).ok_or_else(|| command.error("expected a path"))?;
     let text = if written.len() == 1 { unquote(first.text()) } else { first.to(last).text().into() };
     let home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    let is_built_in = crate::session::files::BUILT_IN.iter().any(|entry| entry.0 == text);
+    let is_built_in = built_in(Path::new(&text)).is_some();
     Ok(home.unwrap_or_else(|| if is_built_in { text.into() } else { command.source.folder().join(text) }))
 }
 
@@ -136,7 +137,7 @@ fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let library = &world.library;
     let budget = context.budget.uncounted();
     let mut content = Vec::new();
-    let has_theorems = library.added().next().is_some();
+    let has_theorems = library.own().next().is_some();
     if library.database.included.contains(&file::identity(&path)) {
         return Err(arguments
             .trim()
@@ -155,11 +156,7 @@ fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         Ok(FileKind::Metamath) if has_theorems => content = write_mm::additions(library, &path, &budget)?,
         Ok(FileKind::Metamath) => content = write_mm::whole(library, &budget)?,
         Ok(FileKind::Smm) => {
-            let ids = if has_theorems {
-                library.dependencies(library.added(), &budget)?
-            } else {
-                library.ids().collect()
-            };
+            let ids = if has_theorems { library.exported(&budget)? } else { library.ids().collect() };
             write_smm::write(library, &ids, &mut content, &budget)?;
         }
         _ => {

@@ -1,6 +1,8 @@
 //! The searches behind `auto` on a Metamath goal.
 
 mod candidates;
+mod chaining;
+mod deduction;
 mod descent;
 mod features;
 #[cfg(test)]
@@ -10,6 +12,8 @@ mod plan;
 mod problem;
 mod propositional;
 mod ranking;
+mod resolution;
+mod rule_set;
 mod search;
 mod selection;
 mod strings;
@@ -18,19 +22,28 @@ mod wishes;
 use super::Metamath;
 use crate::logics::auto::{Clock, Found, Options, Searchable, replay};
 use crate::logics::usage::Use;
-use crate::metamath::theory::Matching;
+use crate::metamath::theory::{Matching, Theory};
 use crate::proof::Runner;
 use crate::proof::tree::Goal;
-use crate::source::wording::count;
-use crate::source::{Error, Result};
+use crate::source::wording::{count, join};
+use crate::source::{Budget, Error, Result};
 use crate::term::{Contains, Sym, Term};
+use chaining::{Chaining, Order};
 use problem::{LARGEST, Problem};
 use ranking::Ranker;
+use resolution::Resolution;
+use rule_set::{MOST_RULES, RuleSet, Steps, Turn};
 use search::Search;
+use std::cell::OnceCell;
 use wishes::Wishes;
 
 /// Goals that a descent from the root may look at.
 const ROOT_DESCENT_EFFORT: usize = 3000;
+/// The steps of the first turn of a search by rules alone, and of the longest.
+const FIRST_TURN: usize = 4096;
+const LONGEST_TURN: usize = 1 << 18;
+/// So many of those steps take about as long as one of the best-first search.
+const STEPS_PER_EXPANSION: usize = 1024;
 
 impl Searchable for Metamath {
     fn search(runner: &mut Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Found> {
@@ -73,27 +86,109 @@ fn search_terms(
     problem.wishes = wishes;
     let usage = logic.theory.usage(runner.budget)?;
     clock.allowance.in_parallel(|| {
-        let ranker = Ranker::new(&problem, usage);
         let budget = clock.allowance.open();
         // A proof can break a `$d` of an earlier step, which the search does not know of.
-        let checked = |plan: plan::Plan| -> Result<Option<Vec<Use>>> {
+        let checked = |plan: &plan::Plan| -> Result<Option<Vec<Use>>> {
             let steps: Vec<Use> =
                 plan.labels().take(plan::MOST_STEPS).map(|label| Use::of(label, 1)).collect();
             let mut trial = Runner::new(logic.clone(), *world, settings, tree.clone(), &budget);
             Ok(replay(&mut trial, goal, &steps)?.then_some(steps))
         };
-        let mut search = Search::new(&ranker);
-        let mut proof = ranker.descent.prove(&problem, &ranker.rules, &problem.goal, ROOT_DESCENT_EFFORT);
+        let rules = rule_set::suits(&logic.theory).then(|| RuleSet::new(&problem, &budget)).transpose()?;
+        let mut backwards = rules.as_ref().map(|rules| Resolution::new(&problem, rules));
+        let mut forwards = rules.as_ref().map(|rules| Chaining::new(&problem, rules, Order::SmallestFirst));
+        let ranker = OnceCell::new();
+        let mut best_first = None;
+        let is_running = || clock.is_running() && budget.poll().is_ok();
+        let mut turn = FIRST_TURN;
         loop {
-            while let Some(plan) = proof.take().or_else(|| search.next_proof()) {
-                if let Some(steps) = checked(plan)? {
-                    return Ok(Ok(steps));
+            let steps = || Steps { left: turn, is_running: &is_running };
+            match backwards.as_mut().map(|search| search.turn(&mut steps())) {
+                Some(Turn::Proved(plan)) if let Some(steps) = checked(&plan)? => return Ok(Ok(steps)),
+                Some(Turn::Exhausted) if logic.theory.library.database.assertions.len() <= MOST_RULES => {
+                    return Ok(Err(Error::new("not found: every way of applying the rules fails")));
+                }
+                Some(Turn::Unfinished) => {}
+                _ => backwards = None,
+            }
+            match forwards.as_mut().map(|search| search.turn(&mut steps())) {
+                Some(Turn::Proved(plan)) if let Some(steps) = checked(&plan)? => return Ok(Ok(steps)),
+                Some(Turn::Exhausted) => forwards = None,
+                _ => {}
+            }
+            let ranker = ranker.get_or_init(|| Ranker::new(&problem, usage));
+            let mut proof = best_first
+                .is_none()
+                .then(|| ranker.descent.prove(&problem, &ranker.rules, &problem.goal, ROOT_DESCENT_EFFORT))
+                .flatten();
+            let search = best_first.get_or_insert_with(|| Search::new(ranker));
+            let mut has_ended = false;
+            for _ in 0..turn / STEPS_PER_EXPANSION {
+                while let Some(plan) = proof.take().or_else(|| search.next_proof()) {
+                    if let Some(steps) = checked(&plan)? {
+                        return Ok(Ok(steps));
+                    }
+                }
+                budget.poll()?;
+                has_ended = !clock.is_running() || !search.advance();
+                if has_ended {
+                    break;
                 }
             }
-            budget.poll()?;
-            if !clock.is_running() || !search.advance() {
-                return Ok(Err(clock.not_found(&format!("{} and ", count(search.goals_seen(), "goal")))));
+            if has_ended && (!clock.is_running() || backwards.is_none() && forwards.is_none()) {
+                let extent = if rules.is_some() {
+                    String::new()
+                } else {
+                    format!("{} and ", count(search.goals_seen(), "goal"))
+                };
+                return Ok(Err(clock.not_found(&extent)));
             }
+            turn = LONGEST_TURN.min(2 * turn);
         }
     })?
+}
+
+/// The most general theorems whose derivations are at most `height` high, lowest first, each with that height
+/// and its last rule.
+pub(crate) fn explore(
+    theory: &Theory,
+    height: usize,
+    most: usize,
+    budget: &Budget,
+) -> Result<Vec<(usize, String, Sym)>> {
+    let problem = Problem::new(theory, Term::truth(true), Vec::new());
+    let rules = RuleSet::new(&problem, budget)?;
+    let mut chaining = Chaining::new(&problem, &rules, Order::ShallowestFirst(height));
+    let is_running = || budget.spend(4096).is_ok();
+    let mut steps = Steps { left: usize::MAX, is_running: &is_running };
+    let mut found = Vec::new();
+    while let Some(theorem) = (found.len() < most).then(|| chaining.take_next(&mut steps)).flatten() {
+        budget.spend(1)?;
+        let unknowns = theorem.statement.leaves(Contains::WORK);
+        let named = |term: &Term| {
+            term.substitute(Contains::WORK, &mut |leaf| {
+                let sort = theory.type_of(leaf)?;
+                let place = unknowns
+                    .iter()
+                    .filter(|own| theory.type_of(own) == Some(sort))
+                    .position(|own| own == leaf)?;
+                theory.variables_of_sort(sort).nth(place).map(Term::var)
+            })
+        };
+        let conditions = theorem
+            .conditions
+            .iter()
+            .map(|pair| join(pair.iter().map(|leaf| theory.phrase(&named(leaf))), " notin "));
+        let proviso = if theorem.conditions.is_empty() {
+            String::new()
+        } else {
+            format!("  where {}", join(conditions, ", "))
+        };
+        found.push((
+            theorem.height,
+            theory.statement(&named(&theorem.statement)) + &proviso,
+            theorem.plan.label(),
+        ));
+    }
+    Ok(found)
 }

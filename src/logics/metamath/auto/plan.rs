@@ -27,6 +27,10 @@ impl Plan {
         self.0.label
     }
 
+    pub fn premises(&self) -> &[Plan] {
+        &self.0.premises
+    }
+
     pub fn steps(&self) -> usize {
         self.0.steps
     }
