@@ -7,6 +7,7 @@ mod running;
 mod sat;
 mod search;
 mod shell;
+mod systems;
 
 use sat::source;
 
@@ -14,6 +15,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("shell", shell::sizes),
     ("check", metamath::check),
     ("proving", metamath::proving),
+    ("systems", systems::declared),
     ("rewriting", rewriting::beside_maude),
     ("rewriting-long", rewriting::long_files),
     ("tacticals", shell::tacticals),

@@ -14,6 +14,7 @@ mod layers;
 mod meaning;
 mod meaning_oracle;
 mod metamath;
+mod notation;
 mod peers;
 mod problems;
 #[cfg(unix)]
@@ -25,4 +26,5 @@ mod session;
 mod sigma;
 mod smm;
 mod support;
+mod systems;
 mod tacticals;

@@ -150,12 +150,12 @@ fn the_tutorial_runs_to_its_end() {
     let mut terminal = Terminal::open(&folder, &[]);
     terminal
         .types("tutorial\r")
-        .sees("next: rMI")
-        .types("rMI : |- MI\r")
-        .sees("next: tMI")
+        .sees("next: sort")
+        .types("sort wff\r")
+        .sees("next: var")
         .types("step\r")
-        .sees("tMI : |- MI");
-    terminal.types("continue\r").sees(&last).sees("onePlusOne");
+        .sees("next: syntax");
+    terminal.types("continue\r").sees(&last).sees("I : |- p -> p");
 }
 
 #[test]

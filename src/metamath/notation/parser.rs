@@ -253,7 +253,8 @@ impl Parser<'_> {
     fn advance(&self, mut stack: List<Frame>, mut frame: Frame, end: usize, threads: &mut Vec<Thread>) {
         frame.read += 1;
         let parts = |id: FormId| &self.tables.form(id).parts[frame.read..];
-        let (finished, forms): (Forms, Forms) = frame.forms.iter().partition(|&&id| parts(id).is_empty());
+        let (finished, forms): (Forms, Forms) =
+            frame.forms.iter().copied().partition(|&id| parts(id).is_empty());
         threads.extend(finished.iter().map(|&id| (stack.clone(), Some(self.finished(id, &frame, end)))));
         if forms.is_empty() {
             return;

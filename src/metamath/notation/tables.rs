@@ -15,9 +15,7 @@ use std::sync::Arc;
 
 pub(super) type FormId = u32;
 
-/// Round brackets, which group in any sort.
-pub(super) const GROUP: FormId = 0;
-/// The whole input, which a constant without letters ends.
+/// The whole input, which a constant without letters ends. Before it come round brackets, which group in any sort.
 pub(super) const WHOLE: FormId = 1;
 
 #[derive(Clone, Copy)]
@@ -186,7 +184,7 @@ impl Tables {
     }
 
     /// `term`, which is of `sort`, as a phrase of a sort that it [fits](Self::fits).
-    pub(super) fn converted(&self, term: Term, sort: Sym, wanted: Sym) -> Term {
+    pub(crate) fn converted(&self, term: Term, sort: Sym, wanted: Sym) -> Term {
         match term.head() {
             &Head::Work(number, _) if sort == self.any => Term::leaf(Head::Work(number, wanted)),
             _ => {

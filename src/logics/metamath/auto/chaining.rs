@@ -100,6 +100,11 @@ impl<'a> Chaining<'a> {
         chaining
     }
 
+    /// Whether the system is a Hilbert system, in which searching backwards gets nowhere.
+    pub fn has_deduction(&self) -> bool {
+        self.deduction.as_ref().is_some_and(|deduction| deduction.shortcuts().is_some())
+    }
+
     pub fn turn(&mut self, steps: &mut Steps<'_>) -> Turn {
         loop {
             match self.proof.take() {
@@ -146,7 +151,8 @@ impl<'a> Chaining<'a> {
             self.keep(Derived { statement, conditions: Vec::new(), plan, height: 0, is_hypothetical: true });
         }
         if !matches!(self.order, Order::ShallowestFirst(most) if theorem.height >= most) {
-            for rule in &self.rules.all {
+            let shortcuts = self.deduction.as_ref().and_then(Deduction::shortcuts).unwrap_or_default();
+            for rule in self.rules.all.iter().chain(&*shortcuts) {
                 for place in 0..rule.schema.hypotheses.len() {
                     let mut instantiation = Instantiation::new(&rule.schema);
                     if self.meets(rule, place, self.taken.len() - 1, &mut instantiation) {
@@ -187,7 +193,7 @@ impl<'a> Chaining<'a> {
         let Taken { theorem, banks, .. } = &self.taken[taken];
         let premise = &rule.schema.hypotheses[place];
         (!theorem.is_hypothetical
-            || self.deduction.as_ref().is_some_and(|deduction| deduction.is_modus_ponens(rule)))
+            || self.deduction.as_ref().is_some_and(|deduction| deduction.can_discharge(rule)))
             && self.has_type_of(premise, &banks[place].0)
             && instantiation.unify_schema(premise, &banks[place].0)
     }
@@ -240,10 +246,11 @@ impl<'a> Chaining<'a> {
         let statement = whole.args()[0].clone();
         let pairs = whole.args()[1..].chunks(2).map(|pair| [pair[0].clone(), pair[1].clone()]);
         let Some(conditions) = self.problem.unsettled(pairs) else { return };
+        let plan = rule.plan(premises().map(|premise| premise.plan.clone()));
         let theorem = Derived {
             conditions: leaf_pairs(&conditions, &statement),
             statement,
-            plan: rule.plan(premises().map(|premise| premise.plan.clone())),
+            plan: self.deduction.iter().fold(plan, |plan, deduction| deduction.expanded(plan)),
             height: premises().map(|premise| premise.height + 1).max().unwrap_or(0),
             is_hypothetical: premises().any(|premise| premise.is_hypothetical),
         };

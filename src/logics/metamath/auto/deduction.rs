@@ -1,13 +1,15 @@
 //! The deduction theorem, for any system with modus ponens in which K and S are theorems.
 //!
 //! To prove `A -> B -> C`, forward chaining assumes `A` and `B` and looks for `C`. The assumptions are then
-//! discharged by Curry's bracket abstraction, which reads a proof as a term of combinators.
+//! discharged by Curry's bracket abstraction, which reads a proof as a term of combinators. Two derived
+//! rules, for composing and for distributing, spare the search the large instances of S that they go through.
 
 use super::plan::{MOST_STEPS, Plan};
 use super::rule_set::{InferenceRule, RuleSet};
 use crate::metamath::schema::{Schema, slot_of};
 use crate::source::deep;
 use crate::term::{Contains, Head, Sym, Term};
+use std::rc::Rc;
 
 pub(super) struct Deduction {
     modus_ponens: Sym,
@@ -18,6 +20,8 @@ pub(super) struct Deduction {
     /// Each under a name that no rule can have.
     antecedents: Vec<(Sym, Term)>,
     pub consequent: Term,
+    /// `B -> C, A -> B` and `A -> B -> C, A -> B`, which both give `A -> C`.
+    shortcuts: Rc<[InferenceRule]>,
 }
 
 impl Deduction {
@@ -42,7 +46,23 @@ impl Deduction {
                 .push((Sym::new(&format!("antecedent {}", antecedents.len())), consequent.args()[0].clone()));
             consequent = &consequent.args()[1];
         }
+        let sort = rule.schema.variables[0].1;
+        let [a, b, c] = [0, 1, 2].map(|slot| Schema::slot(slot, sort));
+        let shortcut = |(name, major): (&str, Term)| {
+            let hypotheses = vec![major, implies(&a, &b)];
+            InferenceRule::new(
+                Sym::new(name),
+                Schema { variables: vec![(sort, sort); 3], hypotheses, conclusion: implies(&a, &c) },
+                None,
+            )
+        };
         Some(Deduction {
+            shortcuts: [
+                ("by composing", implies(&b, &c)),
+                ("by distributing", implies(&a, &implies(&b, &c))),
+            ]
+            .map(shortcut)
+            .into(),
             modus_ponens: rule.label,
             is_major_first: major == 0,
             combinators: [(implies(&p, &implies(&q, &p)), None), (s, None)],
@@ -51,13 +71,31 @@ impl Deduction {
         })
     }
 
-    pub fn is_modus_ponens(&self, rule: &InferenceRule) -> bool {
-        rule.label == self.modus_ponens
+    /// Whether an assumption may be a premise of the rule.
+    pub fn can_discharge(&self, rule: &InferenceRule) -> bool {
+        rule.label == self.modus_ponens || self.shortcuts.iter().any(|own| own.label == rule.label)
+    }
+
+    /// The derived rules, once K and S are known.
+    pub fn shortcuts(&self) -> Option<Rc<[InferenceRule]>> {
+        self.combinators.iter().all(|combinator| combinator.1.is_some()).then(|| self.shortcuts.clone())
+    }
+
+    /// `plan` with its last step spelt out, if that is by a derived rule.
+    pub fn expanded(&self, plan: Plan) -> Plan {
+        let which = self.shortcuts.iter().position(|own| own.label == plan.label());
+        let (Some(which), [(_, Some(k)), (_, Some(s))], [major, minor]) =
+            (which, &self.combinators, plan.premises())
+        else {
+            return plan;
+        };
+        let major = if which == 0 { self.detached(k, major) } else { major.clone() };
+        self.detached(&self.detached(s, &major), minor)
     }
 
     /// Notes a theorem. If K and S are now both known, gives the assumptions to go on with.
     pub fn learn(&mut self, theorem: &Schema, plan: &Plan) -> Vec<(Term, Plan)> {
-        let is_ready = |own: &Self| own.combinators.iter().all(|combinator| combinator.1.is_some());
+        let is_ready = |own: &Self| own.shortcuts().is_some();
         if is_ready(self) {
             return Vec::new();
         }

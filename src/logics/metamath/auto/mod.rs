@@ -40,8 +40,10 @@ use wishes::Wishes;
 /// Goals that a descent from the root may look at.
 const ROOT_DESCENT_EFFORT: usize = 3000;
 /// The steps of the first turn of a search by rules alone, and of the longest.
-const FIRST_TURN: usize = 4096;
-const LONGEST_TURN: usize = 1 << 18;
+const FIRST_TURN: usize = 1024;
+const LONGEST_TURN: usize = 1 << 16;
+/// The search that suits the system better gets this many times the steps.
+const FAVOUR: usize = 6;
 /// So many of those steps take about as long as one of the best-first search.
 const STEPS_PER_EXPANSION: usize = 1024;
 
@@ -102,8 +104,12 @@ fn search_terms(
         let is_running = || clock.is_running() && budget.poll().is_ok();
         let mut turn = FIRST_TURN;
         loop {
-            let steps = || Steps { left: turn, is_running: &is_running };
-            match backwards.as_mut().map(|search| search.turn(&mut steps())) {
+            let steps = |is_favoured| Steps {
+                left: turn * if is_favoured { FAVOUR } else { 1 },
+                is_running: &is_running,
+            };
+            let is_hilbert = forwards.as_ref().is_some_and(Chaining::has_deduction);
+            match backwards.as_mut().map(|search| search.turn(&mut steps(!is_hilbert))) {
                 Some(Turn::Proved(plan)) if let Some(steps) = checked(&plan)? => return Ok(Ok(steps)),
                 Some(Turn::Exhausted) if logic.theory.library.database.assertions.len() <= MOST_RULES => {
                     return Ok(Err(Error::new("not found: every way of applying the rules fails")));
@@ -111,7 +117,7 @@ fn search_terms(
                 Some(Turn::Unfinished) => {}
                 _ => backwards = None,
             }
-            match forwards.as_mut().map(|search| search.turn(&mut steps())) {
+            match forwards.as_mut().map(|search| search.turn(&mut steps(is_hilbert))) {
                 Some(Turn::Proved(plan)) if let Some(steps) = checked(&plan)? => return Ok(Ok(steps)),
                 Some(Turn::Exhausted) => forwards = None,
                 _ => {}

@@ -1,7 +1,7 @@
 //! Runs rules as a logic program: SLD resolution with iterative deepening.
 //!
-//! Each branch has fuel. A goal that several rules fit costs a whole unit, and one that only one fits costs a
-//! little, so a long deterministic computation is reached early, and a wide search stays shallow. A goal without
+//! Each branch has fuel. A step costs a whole unit if it is a guess, less if it only takes its goal apart, and
+//! next to nothing if there is no other, so a long deterministic computation is reached early, and a wide search stays shallow. A goal without
 //! unknowns is proved once, by itself, and its outcome is remembered.
 
 use super::plan::Plan;
@@ -66,7 +66,7 @@ impl<'a> Resolution<'a> {
             match self.alone(&self.problem.goal, self.fuel, steps) {
                 Ok(Some(plan)) => return Turn::Proved(plan),
                 Ok(None) if !self.is_cut => return Turn::Exhausted,
-                Ok(None) => self.fuel = self.fuel.saturating_add(UNIT.max(self.fuel / 8)),
+                Ok(None) => self.fuel = self.fuel.saturating_add((UNIT / 2).max(self.fuel / 8)),
                 Err(Paused) => return Turn::Unfinished,
             }
         }
@@ -134,18 +134,27 @@ impl<'a> Resolution<'a> {
             return Ok(None);
         }
         let rules = self.rules;
-        let mut options: Vec<_> =
-            rules.candidates(goal).filter_map(|rule| self.applied(rule, goal, rest)).collect();
-        options.sort_by_key(|(_, premises)| !premises.is_empty());
-        let cost =
-            if options.iter().filter(|(_, premises)| !premises.is_empty()).count() > 1 || options.len() > 2 {
-                UNIT
-            } else {
-                1
+        let fitting = |rule: &'a InferenceRule| Some((rule, self.fitted(rule, goal)?));
+        let mut options: Vec<_> = rules.candidates(goal).filter_map(fitting).collect();
+        options.sort_by_key(|(rule, _)| !rule.schema.hypotheses.is_empty());
+        let is_choice = options.iter().filter(|(rule, _)| !rule.schema.hypotheses.is_empty()).count() > 1
+            || options.len() > 2;
+        for (rule, instantiation) in options {
+            if is_choice && rule.guesses && fuel < UNIT {
+                self.is_cut = true;
+                continue;
+            }
+            let Some((mut branch, premises)) = self.applied(rule, instantiation, rest) else { continue };
+            let is_guess = branch.next_work > rest.next_work
+                || branch.bindings.len() > rest.bindings.len()
+                || premises.iter().any(|premise| premise.size() > goal.size());
+            let cost = match (is_choice, is_guess) {
+                // A premise that says nothing is as good as a choice.
+                _ if premises.iter().any(is_vague) => UNIT,
+                (true, true) => UNIT,
+                (true, false) => UNIT / 8,
+                (false, _) => 1,
             };
-        for (mut branch, premises) in options {
-            // A premise that says nothing is as good as a choice.
-            let cost = if premises.iter().any(is_vague) { UNIT } else { cost };
             if !premises.is_empty() && fuel < cost {
                 self.is_cut = true;
                 continue;
@@ -158,22 +167,23 @@ impl<'a> Resolution<'a> {
         Ok(None)
     }
 
-    /// The branch once `rule` has been applied to `goal`, and its premises in the order to prove them.
+    fn fitted(&self, rule: &InferenceRule, goal: &Term) -> Option<Instantiation> {
+        let conclusion = &rule.schema.conclusion;
+        let theory = self.problem.theory;
+        let mut instantiation = Instantiation::new(&rule.schema);
+        let has_sort = conclusion.as_work().or(goal.as_work()).is_none()
+            || theory.type_of(conclusion) == theory.type_of(goal);
+        (has_sort && instantiation.unify_schema(conclusion, goal)).then_some(instantiation)
+    }
+
+    /// The branch once `rule` has been applied, and its premises in the order to prove them.
     fn applied(
         &self,
         rule: &'a InferenceRule,
-        goal: &Term,
+        mut instantiation: Instantiation,
         rest: &Branch<'a>,
     ) -> Option<(Branch<'a>, Vec<Term>)> {
         let schema = &rule.schema;
-        let theory = self.problem.theory;
-        let mut instantiation = Instantiation::new(schema);
-        let is_bare = schema.conclusion.as_work().or(goal.as_work()).is_some();
-        if is_bare && theory.type_of(&schema.conclusion) != theory.type_of(goal)
-            || !instantiation.unify_schema(&schema.conclusion, goal)
-        {
-            return None;
-        }
         let mut branch = rest.clone();
         let values = instantiation.finish(schema, &mut branch.next_work);
         for (unknown, value) in instantiation.outer {

@@ -19,11 +19,18 @@ pub(super) const MOST_RULES: usize = 2000;
 pub(super) struct InferenceRule {
     pub label: Sym,
     pub schema: Schema,
-    /// None for a hypothesis or a lemma of the goal.
+    /// None unless it is an assertion.
     id: Option<AssertionId>,
+    /// Whether its premises have a variable that its conclusion lacks.
+    pub guesses: bool,
 }
 
 impl InferenceRule {
+    pub fn new(label: Sym, schema: Schema, id: Option<AssertionId>) -> InferenceRule {
+        let guesses = schema.conclusion.leaves(Contains::WORK).len() < schema.variables.len();
+        InferenceRule { label, schema, id, guesses }
+    }
+
     /// Its `$d` conditions when its variables have `values`.
     pub fn conditions(&self, problem: &Problem<'_>, values: &[Term]) -> Vec<Apart> {
         self.id.into_iter().flat_map(|id| problem.conditions(id, values)).collect()
@@ -52,10 +59,12 @@ impl RuleSet {
     pub fn new(problem: &Problem<'_>, budget: &Budget) -> Result<RuleSet> {
         let theory = problem.theory;
         let usage = theory.usage(budget)?;
-        let given = |(label, statement): &(Sym, Term)| InferenceRule {
-            label: *label,
-            schema: Schema { variables: Vec::new(), hypotheses: Vec::new(), conclusion: statement.clone() },
-            id: None,
+        let given = |(label, statement): &(Sym, Term)| {
+            InferenceRule::new(
+                *label,
+                Schema { variables: Vec::new(), hypotheses: Vec::new(), conclusion: statement.clone() },
+                None,
+            )
         };
         let loaded = theory.library.database.assertions.len();
         let ids = theory.library.ids().filter(|&id| {
@@ -69,7 +78,7 @@ impl RuleSet {
                     .ok()
                     .filter(|schema| *schema.conclusion.head() != Head::Tuple)?
                     .into_owned();
-                Some(InferenceRule { label: theory.library.get(id).label, schema, id: Some(id) })
+                Some(InferenceRule::new(theory.library.get(id).label, schema, Some(id)))
             });
         let mut all: Vec<InferenceRule> = problem.givens.iter().map(given).chain(rules).collect();
         all.sort_by_key(|rule| rule.id.is_some_and(|id| !problem.wishes.preferred.contains(&id)));
