@@ -56,8 +56,11 @@ pub(super) static STANDARD: LazyLock<FxHashMap<Sym, Value>> = LazyLock::new(|| {
     scope.0
 });
 
-/// The built-in names that the first release lacked, which a strategy of the user's must hide.
-const LATER_NAMES: [&str; 3] = ["either", "solve", "deepen"];
+/// The functions and tactics of the first release. Any later one is hidden by a user's strategy of its name.
+const FIRST_NAMES: &str = "innerpos posterm replace closed lab labp unlab instance mgu tmgu rename conditional \
+    unconditional holds cons rcons choose rest empty len nth size top args seq true false nil omega ω start int \
+    rational formula term label pos subst tactic tactical TRS SRS FRS apply assumption auto rewrite simp cases \
+    decide innermost skip then branch orelse try repeat alternate";
 
 struct Standard(FxHashMap<Sym, Value>);
 
@@ -85,7 +88,7 @@ impl Scope for Session {
         let declared = || values.get(&name).or_else(|| self.registered.get(&name)).cloned();
         let strategy =
             || self.strategy(name).map(|strategy| Value::procedure(name.as_str(), StrategyTactic(strategy)));
-        let is_built_in = |_: &Value| !LATER_NAMES.contains(&name.as_str()) || self.strategy(name).is_none();
+        let is_built_in = |_: &Value| self.strategy(name).is_none() || FIRST_NAMES.split(' ').any(|first| first == name.as_str());
         declared()
             .or_else(|| world.predicate(name))
             .or_else(|| STANDARD.get(&name).cloned().filter(is_built_in))
