@@ -16,6 +16,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("check", metamath::check),
     ("proving", metamath::proving),
     ("systems", systems::declared),
+    ("deepen", systems::deepening),
     ("rewriting", rewriting::beside_maude),
     ("rewriting-long", rewriting::long_files),
     ("tacticals", shell::tacticals),

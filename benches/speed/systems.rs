@@ -38,3 +38,22 @@ pub fn declared() {
         }
     }
 }
+
+pub fn deepening() {
+    let search = |depth| format!("deepen(either(apply(K), apply(S), apply(MP)), {depth})");
+    let start = format!("{IMPLICATION}\nset steps off\ngoal $ p $");
+    for depth in [4, 5] {
+        let profile = Shell::after(&start).ask(&format!("profile {}", search(depth))).0.unwrap();
+        let rules = profile.lines().filter(|line| line.contains("  apply("));
+        let tried: f64 =
+            rules.map(|line| line.split_whitespace().next().unwrap().parse::<f64>().unwrap()).sum();
+        let mut shell = Shell::after(&start);
+        let seconds =
+            (0..3).map(|_| shell.time(&format!("fail by {}", search(depth)))).fold(f64::MAX, f64::min);
+        println!(
+            "depth {depth}: {tried} applications, {:.0} a second, {} MiB",
+            tried / seconds,
+            shell.peak_mebibytes()
+        );
+    }
+}

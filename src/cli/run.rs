@@ -281,7 +281,9 @@ impl Launcher {
         let diagnostics = reply.diagnostics();
         let troubles =
             (!diagnostics.is_empty()).then(|| ("diagnostics", diagnostics.iter().map(as_json).collect()));
-        let members = fields.into_iter().chain(troubles).map(|(key, value)| format!("\"{key}\": {value}"));
+        let data = reply.data.clone().map(|data| ("data", data));
+        let members =
+            fields.into_iter().chain(troubles).chain(data).map(|(key, value)| format!("\"{key}\": {value}"));
         self.printer.output(&format!("{{{}}}\n", Vec::from_iter(members).join(", ")));
         self.printer.diagnostics(reply);
     }

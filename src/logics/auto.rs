@@ -89,7 +89,7 @@ pub(super) struct Clock {
 impl Clock {
     /// Leaves a little of the command's own time, if that is limited, for replaying the proof.
     fn start(options: &Options, budget: &Budget) -> Clock {
-        let left = budget.limits().time.map(|time| time.saturating_sub(budget.elapsed()).mul_f32(0.95));
+        let left = budget.time_left().map(|time| time.mul_f32(0.95));
         let time = options.time.or(left).unwrap_or(DEFAULT_TIME).min(left.unwrap_or(Duration::MAX));
         Clock { allowance: budget.uncounted().allowance, started: Instant::now(), time }
     }

@@ -6,13 +6,13 @@ use crate::budge::infer::MOST_MATCHES;
 use crate::budge::values::{Deriver, Schema, text_of};
 use crate::rewrite::stepper::System;
 use crate::sigma::Ending;
-use crate::source::{Budget, Result, Span};
+use crate::source::{Budget, Error, Result, Span};
 use crate::strategy::atoms;
 use crate::strategy::compile::Role;
-use crate::tactical::{self, Value};
+use crate::tactical::{self, Type, Value};
 use crate::term::unify::{Store, WorkBindings};
 use crate::term::word::{spell, unify_words};
-use crate::term::{Sym, Term};
+use crate::term::{Contains, Head, Sym, Term};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -65,21 +65,48 @@ impl World {
 pub(crate) struct Adapter<'a> {
     pub host: &'a mut dyn tactical::Host,
     pub budget: &'a Budget,
+    /// Whether the formulas' variables are a library's, which a strategy must neither rename nor bind.
+    pub is_rigid: bool,
+}
+
+impl Adapter<'_> {
+    /// A formula as the strategy has it.
+    pub fn frozen(&self, formula: &Term) -> Term {
+        formula.substitute(Contains::VAR, &mut |leaf| {
+            leaf.as_var().filter(|_| self.is_rigid).map(|name| Term::leaf(Head::Fresh(name)))
+        })
+    }
+
+    pub fn thawed(&self, formula: &Term) -> Term {
+        formula.substitute(Contains::FRESH, &mut |leaf| match leaf.head() {
+            Head::Fresh(name) if self.is_rigid => Some(Term::var(*name)),
+            _ => None,
+        })
+    }
 }
 
 impl atoms::Host<External> for Adapter<'_> {
-    fn holds(&mut self, predicate: &External, formulas: &[Term], is_single: bool) -> Result<bool> {
+    fn holds(&mut self, predicate: &External, formulas: &[Term]) -> Result<bool> {
         let Thing::Value(predicate, place) = &**predicate else { return Ok(false) };
-        let mut values = formulas.iter().cloned().map(Value::from);
-        let argument =
-            if is_single { values.next().unwrap_or(Value::Omega) } else { Value::sequence(values) };
-        tactical::machine::call(predicate, argument, place, self.host, self.budget)
-            .map(|value| value.is_true())
+        let values: Vec<Value> = formulas.iter().map(|formula| self.thawed(formula).into()).collect();
+        let mut test = |value: Value| {
+            tactical::machine::call(predicate, value, place, self.host, self.budget)
+                .map(|value| value.is_true())
+        };
+        // A predicate that takes only sequences is given them all at once.
+        if !matches!(predicate, Value::Type(kind) if matches!(**kind, Type::Seq(..))) {
+            match values.iter().try_fold(true, |all, value| Ok::<_, Error>(all && test(value.clone())?)) {
+                Err(error) if !error.is_cutoff() => return test(Value::sequence(values)).or(Err(error)),
+                outcome => return outcome,
+            }
+        }
+        test(Value::sequence(values))
     }
 
     fn subgoals(&mut self, tactic: &External, goal: &Term) -> Result<Option<Vec<Term>>> {
         let Thing::Value(tactic, _) = &**tactic else { return Ok(None) };
-        self.host.apply(tactic.as_tactic()?, goal)
+        let goals = self.host.apply(tactic.as_tactic()?, &self.thawed(goal))?;
+        Ok(goals.map(|goals| goals.iter().map(|goal| self.frozen(goal)).collect()))
     }
 
     fn consequences(&mut self, rule: &External, known: &[Term]) -> Result<Vec<(Vec<usize>, Term)>> {
@@ -94,10 +121,14 @@ impl atoms::Host<External> for Adapter<'_> {
             },
             Thing::Rewrites(system) => {
                 let reducts = system.reducts(formula, self.budget)?;
+                let event = |(path, after)| tactical::Event::Replaced {
+                    before: self.thawed(formula),
+                    path,
+                    after: self.thawed(&after),
+                };
+                let replaced: Vec<_> = reducts.iter().cloned().map(event).collect();
                 if let Some(events) = self.host.events() {
-                    let event =
-                        |(path, after)| tactical::Event::Replaced { before: formula.clone(), path, after };
-                    events.extend(reducts.iter().cloned().map(event));
+                    events.extend(replaced);
                 }
                 reducts.into_iter().map(|(_, after)| after).collect()
             }

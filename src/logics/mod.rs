@@ -29,7 +29,7 @@ pub(crate) fn signatures() -> Vec<&'static Signature> {
     }
     let own = of::<metamath::Metamath>().chain(of::<budge::Budge>()).chain(of::<formula::Formula>());
     let mut seen = rustc_hash::FxHashSet::default();
-    let all = own.chain(combinators::table::<formula::Formula>().map(|native| native.signature));
+    let all = own.chain(combinators::<formula::Formula>().map(|native| native.signature));
     all.filter(|signature| seen.insert(signature.name)).collect()
 }
 

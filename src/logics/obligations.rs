@@ -3,12 +3,13 @@
 use super::usage::Use;
 use super::world::World;
 use crate::budge::infer::MOST_MATCHES;
+use crate::proof::rebuild::Edge;
 use crate::proof::simple::{Choice, with_choices};
 use crate::proof::tree::Goal;
 use crate::proof::{Hint, Logic, Native, Outcome, Runner};
 use crate::source::wording::{brief, join};
 use crate::source::{Error, Result};
-use crate::tactical::{Arguments, Signature};
+use crate::tactical::{Arguments, Event, Signature};
 use crate::term::unify::WorkBindings;
 use crate::term::word::spell;
 use crate::term::{Contains, Head, Sym, Term};
@@ -216,6 +217,23 @@ fn cost<L: Obligations>(runner: &mut Runner<'_, L>, original: &Term, goals: &[Go
         }
     }
     Ok(cost)
+}
+
+/// Closes a goal from the one that a program made of it by replacing the part at a path.
+type Justifier<L> = fn(&mut Runner<'_, L>, &Goal, &[u32], &Goal) -> Result<Outcome>;
+
+/// An edge for each `replace`, whose proof is built only if the edge is used.
+pub(super) fn replacements<L: Logic>(
+    events: Vec<Event>,
+    justify: Justifier<L>,
+) -> impl Iterator<Item = (usize, Edge<L>)> {
+    events.into_iter().enumerate().filter_map(move |(time, event)| {
+        let Event::Replaced { before, path, after } = event else { return None };
+        Some((
+            time,
+            Edge::new(before, vec![after], move |runner, goal, next| justify(runner, goal, &path, &next[0])),
+        ))
+    })
 }
 
 pub(super) fn wrongly_quoted(written: &crate::source::Span) -> Error {

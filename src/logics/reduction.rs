@@ -103,15 +103,24 @@ impl Task<'_> {
     }
 
     fn run(&mut self, aim: Aim, budget: &Budget) -> Result<Option<Reduction>> {
+        let takes_goals = self.takes_goals();
+        let mut adapter = Adapter { host: self.host, budget: self.budget, is_rigid: !self.is_plain };
         let (given, is_goal) = match aim {
-            Aim::Progress => (self.goal.clone(), self.takes_goals()),
+            Aim::Progress => (adapter.frozen(self.goal), takes_goals),
             // A verdict is about all values of the variables, so they must stay as they are.
             Aim::Verdict(truth) => (frozen(self.goal), truth),
         };
-        let input = as_input(&self.strategy.scheme, given, is_goal)
-            .ok_or_else(|| Error::new("a strategy without an input place cannot be a tactic"))?;
+        // The prover does nothing with an assumption until it has a goal.
+        let input =
+            match !is_goal && takes_goals && self.strategy.has_atom(&|atom| matches!(atom, Atom::Prover)) {
+                true => as_input(&self.strategy.scheme, given.signed(false), true),
+                false => as_input(&self.strategy.scheme, given, is_goal),
+            };
+        let input = input.ok_or_else(|| {
+            Error::new("a strategy without an input place cannot be a tactic")
+                .note("`resolve` hides the inputs that it feeds; merge in one for the goal, as in `{Goal |- Start | Goal}`")
+        })?;
         let sent = input.1[0].clone();
-        let mut adapter = Adapter { host: self.host, budget: self.budget };
         let mut library = Library::new(&mut adapter, budget);
         let mut run = Run::new(self.strategy, vec![input], &mut library, budget);
         while let Some(inference) = run.next()? {
@@ -120,13 +129,18 @@ impl Task<'_> {
             };
             // The strategy has its own names for the goal's variables.
             let back = Subst::matching(&used, &sent).unwrap_or_default();
+            let outputs = inference.outputs.iter().map(|output| back.apply(&output.1));
             let mut goals: Vec<Term> =
-                inference.outputs.iter().map(|output| named(&back.apply(&output.1))).collect();
+                outputs.map(|output| if self.is_plain { named(&output) } else { output }).collect();
             if aim != Aim::Progress && !goals.is_empty() || goals == [sent.clone()] {
                 continue;
             }
             if !self.is_plain {
-                return Ok(Some(Reduction { goals, step: None }));
+                drop(run);
+                return Ok(Some(Reduction {
+                    goals: goals.iter().map(|goal| adapter.thawed(goal)).collect(),
+                    step: None,
+                }));
             }
             let glance = (!goals.is_empty()).then(|| budget.with_steps(Some(GLANCE)));
             let cases = if goals.is_empty() && is_goal { vec![Term::truth(true)] } else { goals.clone() };

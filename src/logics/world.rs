@@ -8,7 +8,7 @@ use crate::proof::attempt::Surroundings;
 use crate::proof::settings::Settings;
 use crate::source::Budget;
 use crate::tactical::{Function, Value};
-use crate::term::Sym;
+use crate::term::{Head, Op, Sym, Term};
 use std::sync::Arc;
 
 /// Cloning is cheap.
@@ -41,12 +41,41 @@ impl World {
         Surroundings { world: self, settings: &self.settings, budget }
     }
 
+    /// `$ … $` around a phrase of the library.
+    pub fn quoted(&self, formula: &Term) -> Option<String> {
+        let theory = (!self.library.is_empty()).then(|| self.theory(None))?;
+        theory.is_well_formed(formula).then(|| format!("$ {} $", theory.phrase(formula)))
+    }
+
     /// A predicate of the Σ-program, as a function that a tactical can call.
     pub fn predicate(&self, name: Sym) -> Option<Value> {
         let program = self.sigma.get(name).map(|_| self.sigma.clone())?;
         Some(Function::value(name.as_str(), 0..=usize::MAX, move |call| {
-            let arguments = call.args.iter().map(Value::to_term).collect::<Result<_, _>>()?;
+            let arguments = call
+                .args
+                .iter()
+                .map(|value| value.to_term().map(|term| as_data(&term)))
+                .collect::<Result<_, _>>()?;
             program.holds(name, arguments, call.budget).map(Value::Truth)
         }))
+    }
+}
+
+/// Any formula as a value of a Σ-program: text is the list of its letters, a variable is a constant, and an
+/// operator or a binder is a constructor that is named as it is written.
+fn as_data(formula: &Term) -> Term {
+    let parts = || formula.descend(|| formula.args().iter().map(as_data).collect::<Vec<_>>());
+    let constructor = |name: &str| Term::with(Head::Name(Sym::new(name)), parts());
+    match formula.head() {
+        Head::Int(_) | Head::Big(_) | Head::Nil(_) => formula.clone(),
+        Head::Name(_) | Head::Op(Op::Cons) => formula.map_args(as_data),
+        Head::Label(_) => as_data(formula.bare()),
+        Head::Word | Head::Tuple => Term::list(parts().into_iter()),
+        Head::Op(op) => constructor(op.text()),
+        Head::Lambda(..) => constructor("lambda"),
+        Head::Apply => constructor("apply"),
+        Head::Var(name) | Head::Fresh(name) => constructor(name.as_str()),
+        Head::Bound(index, _) => Term::call("bound", [Term::from(i64::from(*index))]),
+        Head::Work(number, _) => Term::call("unknown", [Term::from(i64::from(*number))]),
     }
 }

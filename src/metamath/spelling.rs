@@ -136,9 +136,9 @@ impl Theory {
         }
     }
 
-    /// Reads the statement of a new goal, and notes its unknowns. Each gets the type of its place, or of the
+    /// Reads a new goal or a pattern, and notes its unknowns. Each gets the type of its place, or of the
     /// one of its places that suits them all.
-    pub fn read_goal(&mut self, text: &Span) -> Result<Term> {
+    pub fn read_with_unknowns(&mut self, text: &Span, reading: Reading) -> Result<Term> {
         let written: Vec<&str> = match self.has_notation() {
             true => self
                 .tables()
@@ -165,7 +165,7 @@ impl Theory {
             let work = |number| {
                 typed.iter().find(|own| own.as_work() == Some(number)).cloned().or(Some(untyped(number)))
             };
-            self.term(text, Reading::Statement, &work)
+            self.term(text, reading, &work)
         };
         let mut settled = Vec::new();
         let mut goal = read(&settled)?;

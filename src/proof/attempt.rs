@@ -1,9 +1,10 @@
 //! A proof in progress, as the shell's commands see it.
 
 use super::settings::Settings;
-use super::trace::{Lines, Trace};
-use super::tree::{Goal, Justification};
-use super::{Findings, Hint, Logic, Proved, Runner, Tree, evaluator};
+use super::trace::{self, Lines, Trace};
+use super::tree::{Closing, Goal, Justification};
+use super::watch::Watch;
+use super::{Findings, Hint, Logic, Proved, Runner, Sequence, State, Tree, evaluator, furthest};
 use crate::source::list::List;
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result, Span};
@@ -60,6 +61,27 @@ pub(crate) trait Attempt<W>: Send + Sync {
         around: Surroundings<'_, W>,
     ) -> Result<Vec<String>>;
 
+    /// Takes the last `by` back, and takes the next of its results that differs from those so far.
+    fn back(&mut self, findings: &mut Findings, around: Surroundings<'_, W>) -> Result<()>;
+
+    /// Runs a tactic on the first goal under a debugger or a profiler, and gives the goals that it would leave.
+    fn watch(
+        &self,
+        tactic: &Tactic,
+        watch: &mut Watch,
+        findings: &mut Findings,
+        around: Surroundings<'_, W>,
+    ) -> Result<Vec<String>>;
+
+    /// A goal as [`Self::goals`] would give it.
+    fn spell(&self, formula: &Term) -> String;
+
+    /// The primitive steps of the proof so far.
+    fn size(&self) -> Result<usize>;
+
+    /// The search tree of the steps that [`Self::trace`] lists, for Graphviz.
+    fn trace_graph(&self) -> Vec<String>;
+
     /// Brings a goal, counted from 1, to the front.
     fn pick(&mut self, number: usize) -> Result<()>;
 
@@ -85,6 +107,14 @@ pub(crate) trait Attempt<W>: Send + Sync {
     ) -> Box<dyn Host + 'a>;
 }
 
+/// The last `by`, from which `back` goes on.
+struct LastStep<L: Logic> {
+    before: Proof<L>,
+    tactic: Tactic,
+    /// The results that it has had, each as the goals of all its steps.
+    seen: List<Vec<Term>>,
+}
+
 pub(crate) struct Proof<L: Logic> {
     logic: L,
     tree: Tree<L>,
@@ -94,6 +124,7 @@ pub(crate) struct Proof<L: Logic> {
     /// One for each `by`.
     traces: List<Arc<Trace<L::Note>>>,
     unchecked: List<String>,
+    last: Option<Arc<LastStep<L>>>,
 }
 
 impl<L: Logic> Proof<L> {
@@ -109,6 +140,7 @@ impl<L: Logic> Proof<L> {
             root,
             traces: List::default(),
             unchecked: List::default(),
+            last: None,
         }
     }
 
@@ -130,22 +162,68 @@ impl<L: Logic> Proof<L> {
         )
     }
 
-    /// Giving a work variable a value can make any goal grow.
-    fn check_sizes(&self, budget: &Budget) -> Result<()> {
-        budget.check_size(self.formulas().map(|formula| formula.size()).fold(0, usize::saturating_add))
-    }
-}
-
-impl<L: Logic> Attempt<L::World> for Proof<L> {
-    fn boxed(&self) -> Box<dyn Attempt<L::World>> {
-        Box::new(Proof {
+    /// The same proof, without a step to go back on.
+    fn copy(&self) -> Self {
+        Proof {
             logic: self.logic.clone(),
             tree: self.tree.clone(),
             root: self.root.clone(),
             goals: self.goals.clone(),
             traces: self.traces.clone(),
             unchecked: self.unchecked.clone(),
-        })
+            last: None,
+        }
+    }
+
+    /// What tells one result on the first goal from another.
+    fn outline(&self, tree: &Tree<L>) -> Result<Vec<Term>> {
+        let steps = tree.beneath_since(self.first()?, self.tree.steps())?;
+        let step = |(goal, closing): &(Goal, Option<&Closing<L::Inference>>)| {
+            let rule = closing.and_then(|closing| match &closing.justification {
+                Justification::By(inference) => self.logic.rule_name(inference),
+                _ => None,
+            });
+            std::iter::once(tree.formula(goal)).chain(rule.map(Term::constant))
+        };
+        Ok(steps.iter().flat_map(step).collect())
+    }
+
+    /// Takes on the runner's tree, in which the first goal has been reduced to `results`.
+    fn advance(&mut self, runner: Runner<'_, L>, results: Vec<Goal>) -> Result<Vec<String>> {
+        for (_, closing) in runner.tree.beneath_since(self.first()?, self.tree.steps())? {
+            if let Some(Justification::Unchecked { tactic, reason }) =
+                closing.map(|closing| &closing.justification)
+            {
+                let line = format!("`{tactic}`: {reason}");
+                if self.unchecked.iter().all(|known| *known != line) {
+                    self.unchecked.push(line);
+                }
+            }
+        }
+        self.traces.push(Arc::new(runner.trace));
+        self.tree = runner.tree;
+        self.logic = runner.logic;
+        self.goals.pop();
+        self.goals.extend(results.into_iter().rev());
+        self.check_sizes(runner.budget).map(|()| runner.remarks)
+    }
+
+    /// Giving a work variable a value can make any goal grow.
+    fn check_sizes(&self, budget: &Budget) -> Result<()> {
+        budget.check_size(self.formulas().map(|formula| formula.size()).fold(0, usize::saturating_add))
+    }
+}
+
+fn first_result<L: Logic>(runner: &mut Runner<'_, L>, tactic: &Tactic, goal: &Goal) -> Result<Vec<Goal>> {
+    match runner.apply(tactic, goal)? {
+        Some(goals) => Ok(goals),
+        None => Err(furthest::omega(runner, tactic, goal)?),
+    }
+}
+
+impl<L: Logic> Attempt<L::World> for Proof<L> {
+    fn boxed(&self) -> Box<dyn Attempt<L::World>> {
+        Box::new(Proof { last: self.last.clone(), ..self.copy() })
     }
 
     fn goal_count(&self) -> usize {
@@ -193,34 +271,69 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
         let goal = self.first()?.clone();
         let mut runner = self.runner(around);
         runner.findings = std::mem::take(findings);
-        let outcome = runner.apply(tactic, &goal).and_then(|outcome| {
-            outcome.ok_or_else(|| {
-                let why =
-                    runner.refusal.iter().flat_map(|why| [&[why.message().to_owned()], why.notes()].concat());
-                Error::new(format!("`{}` does not apply to the goal (omega)", tactic.name)).notes_from(why)
-            })
-        });
-        *findings = runner.findings;
-        if outcome.is_err() {
-            self.traces = List::default();
-        }
-        self.traces.push(Arc::new(runner.trace));
-        let results = outcome?;
-        for closing in
-            runner.tree.beneath_since(&goal, self.tree.steps())?.into_iter().filter_map(|entry| entry.1)
-        {
-            if let Justification::Unchecked { tactic, reason } = &closing.justification {
-                let line = format!("`{tactic}`: {reason}");
-                if self.unchecked.iter().all(|known| *known != line) {
-                    self.unchecked.push(line);
-                }
+        let outcome = first_result(&mut runner, tactic, &goal);
+        *findings = std::mem::take(&mut runner.findings);
+        let results = outcome.inspect_err(|_| {
+            self.traces = List::from_iter([Arc::new(std::mem::take(&mut runner.trace))]);
+        })?;
+        let last = LastStep { before: self.copy(), tactic: tactic.clone(), seen: List::default() };
+        self.last = Some(Arc::new(last));
+        self.advance(runner, results)
+    }
+
+    fn back(&mut self, findings: &mut Findings, around: Surroundings<'_, L::World>) -> Result<()> {
+        let last =
+            self.last.clone().ok_or_else(|| Error::new("the last step of this proof was not a `by`"))?;
+        let LastStep { before, tactic, seen } = &*last;
+        let mut seen = seen.clone();
+        seen.push(before.outline(&self.tree)?);
+        let mut runner = before.runner(around);
+        runner.findings = std::mem::take(findings);
+        let mut results = runner.results(tactic, before.tree.clone(), before.first()?.clone())?;
+        while let Some(State { tree, goals }) = runner.searching(|runner| results.next(runner))? {
+            let outline = before.outline(&tree)?;
+            if seen.iter().all(|known| *known != outline) {
+                *findings = std::mem::take(&mut runner.findings);
+                let last = LastStep { before: before.copy(), tactic: tactic.clone(), seen };
+                *self = Proof { last: Some(Arc::new(last)), ..before.copy() };
+                runner.tree = tree;
+                return self.advance(runner, goals).map(drop);
             }
         }
-        self.tree = runner.tree;
-        self.logic = runner.logic;
-        self.goals.pop();
-        self.goals.extend(results.into_iter().rev());
-        self.check_sizes(around.budget).map(|()| runner.remarks)
+        Err(Error::new(format!("`{}` has no further result", tactic.name)))
+    }
+
+    fn watch(
+        &self,
+        tactic: &Tactic,
+        watch: &mut Watch,
+        findings: &mut Findings,
+        around: Surroundings<'_, L::World>,
+    ) -> Result<Vec<String>> {
+        let goal = self.first()?;
+        let mut runner = self.runner(around);
+        runner.findings = std::mem::take(findings);
+        runner.watch = Some(Box::new(std::mem::take(watch)));
+        let outcome = runner.apply(tactic, goal);
+        *watch = *runner.watch.take().unwrap_or_default();
+        *findings = std::mem::take(&mut runner.findings);
+        match outcome? {
+            Some(goals) => Ok(goals.iter().map(|goal| self.spell(&runner.tree.formula(goal))).collect()),
+            None => Err(furthest::omega(&mut runner, tactic, goal)?),
+        }
+    }
+
+    fn spell(&self, formula: &Term) -> String {
+        self.logic.spell(formula, usize::MAX)
+    }
+
+    fn size(&self) -> Result<usize> {
+        let steps = self.tree.beneath(&self.root)?.into_iter().filter_map(|entry| entry.1);
+        Ok(steps.filter(|closing| matches!(closing.justification, Justification::By(_))).count())
+    }
+
+    fn trace_graph(&self) -> Vec<String> {
+        trace::dot(self.traces.oldest_first().map(|trace| &**trace), |formula| self.logic.spell(formula, 160))
     }
 
     fn pick(&mut self, number: usize) -> Result<()> {
@@ -234,6 +347,7 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
         }
         let mut front: Vec<Goal> = std::iter::from_fn(|| self.goals.pop()).take(number).collect();
         front.rotate_right(1);
+        self.last = None;
         self.goals.extend(front.into_iter().rev());
         Ok(())
     }
@@ -247,6 +361,7 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
             return Err(why.within(format_args!("?{name} cannot have this value")));
         }
         self.tree = runner.tree;
+        self.last = None;
         self.check_sizes(around.budget)
     }
 
@@ -260,6 +375,7 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
         }
         self.tree.lemmas.insert(name, goal.clone());
         self.goals.push(goal);
+        self.last = None;
         Ok(name)
     }
 

@@ -1,19 +1,19 @@
 //! The tactics that are made of other tactics, and that every logic has.
 
+use super::call::Call;
 use super::schedule::{Backtracking, Move, Schedule};
 use super::simple::deterministic;
 use super::tree::Goal;
-use super::{Call, Logic, Native, Runner, Sequence, State, Tactic, Tree};
+use super::{Logic, Native, Runner, Sequence, State, Tactic, Tree};
 use crate::source::list::List;
 use crate::source::wording::count;
 use crate::source::{Error, Result};
 use crate::tactical::{self, Arguments, Signature, Value};
-use crate::term::number::Number;
 use std::rc::Rc;
 
 type Parts = Rc<[tactical::Tactic]>;
 
-const fn combinator(
+pub(super) const fn combinator(
     name: &'static str,
     usage: &'static str,
     summary: &'static str,
@@ -41,16 +41,10 @@ const TRY: Signature = combinator("try", "try(a)", "`a` if it applies; never fai
 const REPEAT: Signature = combinator("repeat", "repeat(a)", "`a` as long as it applies; never fails", 1, 1);
 const ALTERNATE: Signature =
     combinator("alternate", "alternate(a, b)", "in turn, until neither applies", 2, 2);
-const EITHER: Signature =
+pub(super) const EITHER: Signature =
     combinator("either", "either(a, b, …)", "offers the results of each, in order", 1, ANY);
-const SOLVE: Signature =
-    combinator("solve", "solve(t)", "backtracks over the choices inside `t` until no goal is left", 1, 1);
-const DEEPEN: Signature = Signature {
-    check: |all| depth_bound(all).and(parts(&all[..1])).map(drop),
-    ..combinator("deepen", "deepen(t, N)", "the shallowest proof by `t` on every goal, at most N deep", 2, 2)
-};
 
-pub(crate) fn table<L: Logic>() -> [Native<L>; 10] {
+pub(super) fn table<L: Logic>() -> [Native<L>; 8] {
     [
         Native { signature: &SKIP, make: |_| Ok(deterministic(|_, goal| Ok(Some(vec![goal.clone()])))) },
         Native {
@@ -66,28 +60,11 @@ pub(crate) fn table<L: Logic>() -> [Native<L>; 10] {
         Native { signature: &REPEAT, make: |all| scheduled(all, Cycle::<true>::new) },
         Native { signature: &ALTERNATE, make: |all| scheduled(all, Cycle::<false>::new) },
         Native { signature: &EITHER, make: |all| Ok(Rc::new(Either(parts(all)?))) },
-        Native {
-            signature: &SOLVE,
-            make: |all| Ok(Rc::new(Search { part: parts(all)?[0].clone(), deepest: None })),
-        },
-        Native {
-            signature: &DEEPEN,
-            make: |all| {
-                Ok(Rc::new(Search { part: all[0].as_tactic()?.clone(), deepest: Some(depth_bound(all)?) }))
-            },
-        },
     ]
 }
 
-fn parts(arguments: &[Value]) -> Result<Parts> {
+pub(super) fn parts(arguments: &[Value]) -> Result<Parts> {
     arguments.iter().map(|argument| argument.as_tactic().cloned()).collect()
-}
-
-fn depth_bound(arguments: &[Value]) -> Result<usize> {
-    match arguments[1] {
-        Value::Number(Number::Small(depth @ 1..)) => Ok(depth as usize),
-        ref other => Err(other.is_not("a depth from 1 up")),
-    }
 }
 
 struct Scheduled<S> {
@@ -172,6 +149,7 @@ impl<const LENIENT: bool> First<LENIENT> {
 
 impl<const LENIENT: bool> Schedule for First<LENIENT> {
     const EXPLAINS: bool = !LENIENT;
+    const SURVIVES_REFUSAL: bool = true;
 
     fn next_move(&mut self) -> Move {
         match (self.left.take(), self.parts.get(self.part)) {
@@ -187,9 +165,8 @@ impl<const LENIENT: bool> Schedule for First<LENIENT> {
         Ok(true)
     }
 
-    fn refused(&mut self) -> bool {
+    fn refused(&mut self) {
         self.part += 1;
-        true
     }
 }
 
@@ -229,6 +206,7 @@ impl<const LENIENT: bool> Cycle<LENIENT> {
 
 impl<const LENIENT: bool> Schedule for Cycle<LENIENT> {
     const EXPLAINS: bool = !LENIENT;
+    const SURVIVES_REFUSAL: bool = true;
 
     fn next_move(&mut self) -> Move {
         while let Some(turn) = self.pending.top() {
@@ -259,10 +237,9 @@ impl<const LENIENT: bool> Schedule for Cycle<LENIENT> {
         Ok(true)
     }
 
-    fn refused(&mut self) -> bool {
+    fn refused(&mut self) {
         let turn = self.played();
         self.pending.extend(turn);
-        true
     }
 }
 
@@ -298,92 +275,5 @@ impl<L: Logic> Sequence<L> for Alternatives<L> {
 
     fn is_spent(&self) -> bool {
         self.started == self.parts.len() && self.current.as_ref().is_none_or(Call::is_spent)
-    }
-}
-
-/// `solve`, or `deepen` if it has a depth.
-struct Search {
-    part: tactical::Tactic,
-    deepest: Option<usize>,
-}
-
-/// The proofs of a goal by one tactic on every goal, whose deepest branch is exactly `depth` long.
-#[derive(Clone)]
-struct Descent {
-    part: tactical::Tactic,
-    depth: usize,
-    /// Each with the depth at which its step will stand.
-    pending: List<(Goal, usize)>,
-    reached: usize,
-}
-
-impl Schedule for Descent {
-    const EXPLAINS: bool = false;
-
-    fn next_move(&mut self) -> Move {
-        match self.pending.top() {
-            Some((goal, _)) => Move::Apply(self.part.clone(), goal.clone()),
-            None if self.reached == self.depth => Move::Finish(Vec::new()),
-            None => Move::Fail,
-        }
-    }
-
-    fn applied<L: Logic>(&mut self, result: &State<L>, _: &mut Runner<'_, L>) -> Result<bool> {
-        let Some((_, depth)) = self.pending.pop() else { return Ok(false) };
-        self.reached = self.reached.max(depth);
-        self.pending.extend(result.goals.iter().rev().map(|goal| (goal.clone(), depth + 1)));
-        Ok(depth < self.depth || result.goals.is_empty())
-    }
-}
-
-struct Proofs<L: Logic> {
-    search: Rc<Search>,
-    tree: Tree<L>,
-    goal: Goal,
-    depth: usize,
-    current: Option<Backtracking<L, Descent>>,
-}
-
-impl<L: Logic> Tactic<L> for Search {
-    fn results(self: Rc<Self>, tree: Tree<L>, goal: Goal) -> Box<dyn Sequence<L>> {
-        Box::new(Proofs::<L> { search: self, tree, goal, depth: 0, current: None })
-    }
-}
-
-impl<L: Logic> Proofs<L> {
-    fn next_proof(&mut self, runner: &mut Runner<'_, L>) -> Result<Option<State<L>>> {
-        loop {
-            if let Some(current) = &mut self.current
-                && let Some(state) = current.next(runner)?
-            {
-                return Ok(Some(state));
-            }
-            if self.depth == self.search.deepest.unwrap_or(1) {
-                return Ok(None);
-            }
-            self.depth += 1;
-            let pending = List::from_iter([(self.goal.clone(), 1)]);
-            let descent = Descent { part: self.search.part.clone(), depth: self.depth, pending, reached: 0 };
-            self.current = Some(Backtracking::new(descent, self.tree.clone()));
-        }
-    }
-}
-
-impl<L: Logic> Sequence<L> for Proofs<L> {
-    fn next(&mut self, runner: &mut Runner<'_, L>) -> Result<Option<State<L>>> {
-        let offered_all = std::mem::replace(&mut runner.offers_all, true);
-        let proof = self.next_proof(runner);
-        runner.offers_all = offered_all;
-        match (proof?, self.search.deepest) {
-            (None, None) => runner.refuse(|_| Error::new("every choice leaves a goal open")),
-            (None, Some(depth)) => {
-                runner.refuse(|_| Error::new(format!("there is no proof of depth {depth} or less")))
-            }
-            (found, _) => Ok(found),
-        }
-    }
-
-    fn is_spent(&self) -> bool {
-        false
     }
 }

@@ -1,28 +1,42 @@
 //! Running tactics for their results alone, as `eval`, `let` and `exec` do.
 
 use super::simple::deterministic;
+use super::states::States;
 use super::trace::Trace;
 use super::tree::{Goal, Justification};
 use super::{Logic, Runner, Tactic};
 use crate::source::{Error, Result};
-use crate::tactical::{self, Event, Host, TacticKind};
-use crate::term::Term;
+use crate::tactical::{self, Event, Host, ProofState, TacticKind};
+use crate::term::{Sym, Term};
+use std::ops::DerefMut;
 use std::rc::Rc;
+use std::sync::Arc;
 
-/// Tactics run as they would on the open goal, and nothing is kept.
-struct Evaluator<'a, L: Logic>(Runner<'a, L>);
+/// Tactics run as they would on the open goal, and nothing is kept. `R` is a runner, or borrows one.
+pub(super) struct Evaluator<L: Logic, R> {
+    runner: R,
+    states: States<L>,
+}
 
 /// `fallback` runs the tactics that the runner's logic lacks.
 pub(super) fn host<'a, L: Logic>(
     runner: Runner<'a, L>,
     fallback: Option<Box<dyn Host + 'a>>,
 ) -> Box<dyn Host + 'a> {
-    Box::new(Evaluator(Runner { records: false, explains: false, trace: Trace::off(), fallback, ..runner }))
+    let states = States::new(runner.tree.clone(), None);
+    let runner = Runner { records: false, explains: false, trace: Trace::off(), fallback, ..runner };
+    Box::new(Evaluator { runner: Box::new(runner), states })
 }
 
-impl<L: Logic> Host for Evaluator<'_, L> {
+impl<'r, 'a, L: Logic> Evaluator<L, &'r mut Runner<'a, L>> {
+    pub fn borrowing(runner: &'r mut Runner<'a, L>) -> Self {
+        Evaluator { states: States::new(runner.tree.clone(), None), runner }
+    }
+}
+
+impl<'a, L: Logic, R: DerefMut<Target = Runner<'a, L>>> Host for Evaluator<L, R> {
     fn apply(&mut self, tactic: &tactical::Tactic, formula: &Term) -> Result<Option<Vec<Term>>> {
-        let runner = &mut self.0;
+        let runner = &mut *self.runner;
         let before = runner.tree.clone();
         let leaves = runner.apply(tactic, &Goal::new(formula.clone()));
         let after = std::mem::replace(&mut runner.tree, before);
@@ -34,11 +48,28 @@ impl<L: Logic> Host for Evaluator<'_, L> {
     }
 
     fn checks_annotations(&self) -> bool {
-        self.0.settings.annotations
+        self.runner.settings.annotations
     }
 
     fn splits_cases(&self) -> bool {
         L::SPLITS_CASES
+    }
+
+    fn successors(
+        &mut self,
+        state: &Arc<ProofState>,
+        tactic: &tactical::Tactic,
+        most: usize,
+    ) -> Result<Vec<Arc<ProofState>>> {
+        self.states.successors(&mut self.runner, state, tactic, most)
+    }
+
+    fn hypotheses(&self) -> Vec<(Sym, Term)> {
+        self.runner.facts()
+    }
+
+    fn spell(&self, formula: &Term) -> Option<String> {
+        self.runner.logic.quoted(self.runner.world, formula)
     }
 }
 

@@ -7,18 +7,25 @@
 //! Nothing here is trusted. At `qed` the logic turns the record into a proof for its checker.
 
 pub(crate) mod attempt;
-pub(crate) mod combinators;
+mod call;
+mod combinators;
 mod evaluator;
+mod furthest;
 pub(crate) mod rebuild;
 mod schedule;
+mod searches;
 pub(crate) mod settings;
 pub(crate) mod simple;
+mod states;
 pub(crate) mod trace;
 pub(crate) mod tree;
+pub(crate) mod watch;
 
-use crate::source::{Budget, Error, Result, Span, deep};
+use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{self, Event, Host, Program, Signature, TacticKind, Value};
 use crate::term::{Sym, Term};
+use call::Call;
+use furthest::Furthest;
 use rebuild::Edge;
 use rustc_hash::FxHashMap;
 use settings::Settings;
@@ -26,9 +33,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use trace::{Lines, Note, Trace};
 use tree::{Goal, GoalTree, Justification};
+use watch::Watch;
 
-/// Tactics that may be under way at once.
-const DEEPEST_TACTICS: usize = 50_000;
 /// Tactics that are kept ready to run. A program can make any number.
 const MOST_PREPARED: usize = 4096;
 
@@ -56,6 +62,16 @@ pub(crate) trait Logic: Clone + Send + Sync + 'static {
     /// The same for a part of a goal, such as the value of a work variable.
     fn spell_part(&self, part: &Term, limit: usize) -> String {
         self.spell(part, limit)
+    }
+
+    /// A formula as `print` shows it, if it has a notation of its own.
+    fn quoted(&self, _world: &Self::World, _formula: &Term) -> Option<String> {
+        None
+    }
+
+    /// The rule of a step, if it has a name.
+    fn rule_name(&self, _inference: &Self::Inference) -> Option<Sym> {
+        None
     }
 
     /// The number of the work variable that is written with `name` after its `?`.
@@ -145,6 +161,18 @@ pub(crate) struct State<L: Logic> {
     pub goals: Vec<Goal>,
 }
 
+impl<L: Logic> Clone for State<L> {
+    fn clone(&self) -> Self {
+        State { tree: self.tree.clone(), goals: self.goals.clone() }
+    }
+}
+
+impl<L: Logic> State<L> {
+    fn formulas(&self) -> Vec<Term> {
+        self.goals.iter().map(|goal| self.tree.formula(goal)).collect()
+    }
+}
+
 pub(crate) trait Tactic<L: Logic> {
     /// The states that `goal` can be taken to, the preferred one first; none for `omega`. No work is done
     /// until they are asked for.
@@ -213,6 +241,11 @@ pub(crate) struct Runner<'a, L: Logic> {
     fallback: Option<Box<dyn Host + 'a>>,
     trace: Trace<L::Note>,
     depth: usize,
+    /// How many tactics have been called.
+    calls: usize,
+    furthest: Option<Furthest<L>>,
+    /// The debugger or the profiler.
+    watch: Option<Box<Watch>>,
     /// By address; the tactic is kept so that its address stays its own.
     prepared: FxHashMap<usize, (tactical::Tactic, Rc<dyn Tactic<L>>)>,
 }
@@ -240,13 +273,26 @@ impl<'a, L: Logic> Runner<'a, L> {
             fallback: None,
             trace: Trace::default(),
             depth: 0,
+            calls: 0,
+            furthest: None,
+            watch: None,
             prepared: FxHashMap::default(),
         }
     }
 
     pub fn refuse<T>(&mut self, why: impl FnOnce(&Self) -> Error) -> Result<Option<T>> {
-        self.refusal = self.explains.then(|| why(self));
+        self.refusal = (self.explains || self.is_debugged()).then(|| why(self));
         Ok(None)
+    }
+
+    fn is_debugged(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.is_debugging())
+    }
+
+    /// The hypotheses and the lemmas, with their statements as they are now.
+    pub fn facts(&self) -> Vec<(Sym, Term)> {
+        let lemmas = self.tree.lemmas.iter().map(|(name, goal)| (*name, self.tree.formula(goal)));
+        self.logic.hypotheses().iter().cloned().chain(lemmas).collect()
     }
 
     /// Runs `work` without explaining its refusals.
@@ -293,17 +339,16 @@ impl<'a, L: Logic> Runner<'a, L> {
     }
 
     /// The results of a tactic as the user or a program has it.
-    pub fn results(&mut self, tactic: &tactical::Tactic, tree: Tree<L>, goal: Goal) -> Result<Call<L>> {
-        self.budget.spend(16)?;
-        if self.depth == DEEPEST_TACTICS {
-            return Err(Error::limit(format!(
-                "tactics call each other deeper than the limit of {DEEPEST_TACTICS}"
-            )));
-        }
-        let called =
-            || Note::Called { tactic: tactic.name.clone(), goal: tree.formula(&goal), applied: false };
-        let entry = self.trace.add(self.depth, called);
-        Ok(Call { results: Some(self.prepare(tactic)?.results(tree, goal)), entry })
+    fn results(&mut self, tactic: &tactical::Tactic, tree: Tree<L>, goal: Goal) -> Result<Call<L>> {
+        Call::new(self, tactic, tree, goal)
+    }
+
+    /// Runs `work` as part of a search, where a tactic offers all its choices.
+    fn searching<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let offered_all = std::mem::replace(&mut self.offers_all, true);
+        let result = work(self);
+        self.offers_all = offered_all;
+        result
     }
 
     /// Takes [`Self::tree`] on to the first result of a tactic.
@@ -323,9 +368,7 @@ impl<'a, L: Logic> Runner<'a, L> {
         }
         let own = match &tactic.kind {
             TacticKind::Native(signature, arguments) => {
-                let mut natives = combinators::table::<L>()
-                    .into_iter()
-                    .chain(L::TACTICS.iter().map(|own| Native { ..*own }));
+                let mut natives = combinators::<L>().chain(L::TACTICS.iter().map(|own| Native { ..*own }));
                 natives
                     .find(|native| native.signature.name == signature.name)
                     .map(|native| (native.make)(arguments))
@@ -337,6 +380,14 @@ impl<'a, L: Logic> Runner<'a, L> {
                 L::shortcut(program, &inf[0], self.settings).unwrap_or_else(|| rebuild::recorded(tactic))
             )),
             TacticKind::Procedure(_) => Some(Ok(rebuild::recorded(tactic))),
+            TacticKind::Itself(_) => {
+                let whole = tactic.whole().filter(|whole| whole.whole().is_none());
+                Some(self.prepare(
+                    &whole.ok_or_else(|| {
+                        Error::new(format!("`{}` is used before it has a value", tactic.name))
+                    })?,
+                ))
+            }
         };
         let ready = own.unwrap_or_else(|| Ok(evaluator::foreign(tactic)))?;
         if self.prepared.len() == MOST_PREPARED {
@@ -347,32 +398,7 @@ impl<'a, L: Logic> Runner<'a, L> {
     }
 }
 
-/// A tactic under way, with its line in the trace.
-pub(crate) struct Call<L: Logic> {
-    results: Option<Box<dyn Sequence<L>>>,
-    entry: Option<usize>,
-}
-
-impl<L: Logic> Sequence<L> for Call<L> {
-    fn next(&mut self, runner: &mut Runner<'_, L>) -> Result<Option<State<L>>> {
-        let Some(results) = &mut self.results else { return Ok(None) };
-        runner.refusal = None;
-        runner.depth += 1;
-        let next = deep(|| results.next(runner));
-        runner.depth -= 1;
-        if matches!(next, Ok(Some(_))) {
-            runner.trace.mark_applied(self.entry);
-        }
-        next
-    }
-
-    fn is_spent(&self) -> bool {
-        self.results.as_ref().is_none_or(|results| results.is_spent())
-    }
-}
-
-impl<L: Logic> Drop for Call<L> {
-    fn drop(&mut self) {
-        deep(|| self.results = None);
-    }
+/// The tactics that every logic has.
+pub(crate) fn combinators<L: Logic>() -> impl Iterator<Item = Native<L>> {
+    combinators::table().into_iter().chain(searches::table())
 }

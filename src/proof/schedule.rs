@@ -5,8 +5,9 @@
 //! been tried. A tactic without further results leaves none, so a long deterministic run takes no memory,
 //! and nothing recurses on the number of goals.
 
+use super::call::Call;
 use super::tree::Goal;
-use super::{Call, Logic, Runner, Sequence, State, Tree};
+use super::{Logic, Runner, Sequence, State, Tree};
 use crate::source::Result;
 use crate::tactical::Tactic;
 
@@ -21,15 +22,16 @@ pub(super) trait Schedule: Clone + 'static {
     /// Whether its tactics explain a refusal.
     const EXPLAINS: bool = true;
 
+    /// Whether it goes on when an application has no result.
+    const SURVIVES_REFUSAL: bool = false;
+
     fn next_move(&mut self) -> Move;
 
     /// Takes in a result of the application that it asked for. It may turn that down.
     fn applied<L: Logic>(&mut self, result: &State<L>, runner: &mut Runner<'_, L>) -> Result<bool>;
 
-    /// Learns that the application had no result, and says whether to go on all the same.
-    fn refused(&mut self) -> bool {
-        false
-    }
+    /// Learns that the application had no result, if it survives that.
+    fn refused(&mut self) {}
 }
 
 struct ChoicePoint<L: Logic, S> {
@@ -56,8 +58,9 @@ impl<L: Logic, S: Schedule> Backtracking<L, S> {
                     Move::Finish(goals) => return Ok(Some(State { tree, goals })),
                     Move::Fail => {}
                     Move::Apply(tactic, goal) => {
-                        let results = runner.results(&tactic, tree.clone(), goal)?;
-                        self.points.push(ChoicePoint { schedule, results, before: Some(tree) });
+                        let before = S::SURVIVES_REFUSAL.then(|| tree.clone());
+                        let results = runner.results(&tactic, tree, goal)?;
+                        self.points.push(ChoicePoint { schedule, results, before });
                     }
                 }
             }
@@ -70,7 +73,7 @@ impl<L: Logic, S: Schedule> Backtracking<L, S> {
             }
             self.current = match result {
                 Some(state) => schedule.applied(&state, runner)?.then_some((schedule, state.tree)),
-                None => before.filter(|_| schedule.refused()).map(|tree| (schedule, tree)),
+                None => before.inspect(|_| schedule.refused()).map(|tree| (schedule, tree)),
             };
         }
     }

@@ -31,9 +31,9 @@ struct Simple<F>(F);
 
 struct Choices<L: Logic, F> {
     tactic: Rc<Simple<F>>,
-    tree: Tree<L>,
     goal: Goal,
-    from: Option<usize>,
+    /// The tree before the tactic, and the choice to go on from.
+    rest: Option<(Tree<L>, usize)>,
 }
 
 impl<L: Logic, F> Tactic<L> for Simple<F>
@@ -41,7 +41,7 @@ where
     F: Fn(&mut Runner<'_, L>, &Goal, &mut Choice) -> Result<Outcome> + 'static,
 {
     fn results(self: Rc<Self>, tree: Tree<L>, goal: Goal) -> Box<dyn Sequence<L>> {
-        Box::new(Choices::<L, F> { tactic: self, tree, goal, from: Some(0) })
+        Box::new(Choices::<L, F> { tactic: self, goal, rest: Some((tree, 0)) })
     }
 }
 
@@ -50,17 +50,17 @@ where
     F: Fn(&mut Runner<'_, L>, &Goal, &mut Choice) -> Result<Outcome>,
 {
     fn next(&mut self, runner: &mut Runner<'_, L>) -> Result<Option<State<L>>> {
-        let Some(from) = self.from.take() else { return Ok(None) };
+        let Some((before, from)) = self.rest.take() else { return Ok(None) };
         let mut choice = Choice { from, resume: None };
-        let outer = std::mem::replace(&mut runner.tree, self.tree.clone());
+        let outer = std::mem::replace(&mut runner.tree, before.clone());
         let outcome = (self.tactic.0)(runner, &self.goal, &mut choice);
         let tree = std::mem::replace(&mut runner.tree, outer);
         let state = outcome?.map(|goals| State { tree, goals });
-        self.from = choice.resume.filter(|_| runner.offers_all && state.is_some());
+        self.rest = choice.resume.filter(|_| runner.offers_all && state.is_some()).map(|from| (before, from));
         Ok(state)
     }
 
     fn is_spent(&self) -> bool {
-        self.from.is_none()
+        self.rest.is_none()
     }
 }

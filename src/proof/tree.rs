@@ -134,6 +134,11 @@ impl<I, C> GoalTree<I, C> {
         self.closings.len()
     }
 
+    /// The steps after the first `steps`, in the order that they were taken.
+    pub fn closings_since(&self, steps: usize) -> impl Iterator<Item = &Closing<I>> {
+        self.closings.iter().take(self.steps() - steps).collect::<Vec<_>>().into_iter().rev()
+    }
+
     /// The goals that `root` rests on and itself, each after its premises, and with its step unless it is open.
     pub fn beneath(&self, root: &Goal) -> Result<Vec<(Goal, Option<&Closing<I>>)>> {
         self.beneath_since(root, 0)

@@ -159,7 +159,7 @@ impl Session {
                 strings(
                     commands::all()
                         .map(|command| command.name)
-                        .chain(help::TOPICS.map(|topic| topic.0))
+                        .chain(help::TOPICS.iter().map(|topic| topic.0))
                         .chain(
                             signatures().into_iter().map(|tactic| tactic.name).filter(|&name| name != "auto"),
                         )

@@ -6,6 +6,7 @@
 mod built_in;
 mod commands;
 pub(crate) mod complete;
+mod debugger;
 mod files;
 mod fingerprint;
 pub(crate) mod journal;
@@ -67,6 +68,7 @@ pub struct Session {
     last_query: Option<Span>,
     /// For `trace`, until the state next changes.
     traced: Option<Traced>,
+    debugger: debugger::Debugger,
     /// What was registered from Rust; no undo removes it.
     registered: imbl::OrdMap<Sym, Value>,
     registered_strategies: imbl::OrdMap<Sym, Strategy>,
@@ -144,7 +146,7 @@ impl Context<'_> {
     /// Runs a command as part of this one, within its time.
     fn nested(&mut self, command: &Span) -> Result<()> {
         self.budget.poll()?;
-        let left = self.budget.limits().time.map(|time| time.saturating_sub(self.budget.elapsed()));
+        let left = self.budget.time_left();
         crate::source::deep(|| self.session.transact(command, left, self.reply))
     }
 }
@@ -208,7 +210,8 @@ impl Session {
         function: impl Fn(&[Term]) -> Result<Term, Error> + Send + Sync + 'static,
     ) {
         let value = Function::value(name, 0..=usize::MAX, move |call| {
-            function(&call.args.iter().map(Value::to_term).collect::<Result<Vec<_>>>()?).map(Value::from)
+            function(&call.args.iter().map(|value| value.to_term()).collect::<Result<Vec<_>>>()?)
+                .map(Value::from)
         });
         self.registered.insert(Sym::new(name), value);
     }
@@ -289,7 +292,9 @@ impl Session {
             files: Vec::new(),
         };
         let outcome = (entry.run)(&mut context, &arguments).map_err(|error| error.at(&command.trim()));
-        let Context { replay, rerun, files, .. } = context;
+        let Context { replay, rerun, files, budget, .. } = context;
+        let first_unseen = start.max(reply.shown);
+        reply.events.splice(first_unseen..first_unseen, budget.take_printed().into_iter().map(Event::Text));
         let replay = replay.or_else(|| script::as_one_command(command));
         reply.is_listing = entry.effect == Effect::Looks;
         if entry.name != "expect" {

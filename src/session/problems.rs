@@ -137,7 +137,7 @@ impl Session {
             .collect::<Option<_>>()
             .ok_or_else(|| Error::new("the strategy has no input place for the problem"))?;
         let mut host = evaluator(&self.timeline.state.world, None, budget);
-        let mut adapter = Adapter { host: &mut *host, budget };
+        let mut adapter = Adapter { host: &mut *host, budget, is_rigid: false };
         let mut library = Library::new(&mut adapter, budget);
         let mut run = Run::new(strategy, inputs, &mut library, budget);
         while let Some(inference) = run.next()? {

@@ -31,6 +31,8 @@ pub struct Reply {
     /// The theorems of a loaded library whose proofs have gaps. To `load` they are warnings.
     pub(crate) incomplete: Vec<Error>,
     pub(crate) error: Option<Error>,
+    /// What the command found, for programs that read JSON.
+    pub(crate) data: Option<serde_json::Value>,
     pub(crate) quits: bool,
     /// Whether the command only looked at things, so that its output may be paged.
     pub(crate) is_listing: bool,

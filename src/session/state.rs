@@ -26,10 +26,11 @@ pub(super) struct State {
     pub attempt: Option<Arc<Attempt>>,
 }
 
-const STANDARD_TACTICALS: [&str; 3] = [
+const STANDARD_TACTICALS: [&str; 4] = [
     include_str!("../../scripts/standard/trs.tac"),
     include_str!("../../scripts/standard/srs.tac"),
     include_str!("../../scripts/standard/frs.tac"),
+    include_str!("../../scripts/standard/search.tac"),
 ];
 
 /// The names that every session starts with. The standard tacticals go through the generator like any other.
@@ -62,6 +63,39 @@ const FIRST_NAMES: &str = "innerpos posterm replace closed lab labp unlab instan
     rational formula term label pos subst tactic tactical TRS SRS FRS apply assumption auto rewrite simp cases \
     decide innermost skip then branch orelse try repeat alternate";
 
+pub(super) fn is_first_name(name: Sym) -> bool {
+    FIRST_NAMES.split(' ').any(|first| first == name.as_str())
+}
+
+/// A scope with some values of its own.
+pub(super) struct Nested<'a> {
+    pub outer: &'a Session,
+    pub values: &'a [(String, Value)],
+}
+
+impl Scope for Nested<'_> {
+    fn value(&self, name: Sym) -> Option<Value> {
+        let own = self.values.iter().find(|entry| entry.0 == name.as_str());
+        own.map(|entry| entry.1.clone()).or_else(|| self.outer.value(name))
+    }
+
+    fn is_variable(&self, name: Sym) -> bool {
+        self.outer.is_variable(name)
+    }
+
+    fn math(&self, text: &Span) -> Result<Term> {
+        self.outer.math(text)
+    }
+
+    fn math_pattern(&self, text: &Span) -> Result<(Term, Vec<(Sym, u32)>)> {
+        self.outer.math_pattern(text)
+    }
+
+    fn names(&self) -> Vec<Sym> {
+        self.outer.names().into_iter().chain(self.values.iter().map(|entry| Sym::new(&entry.0))).collect()
+    }
+}
+
 struct Standard(FxHashMap<Sym, Value>);
 
 impl Scope for Standard {
@@ -77,6 +111,10 @@ impl Scope for Standard {
         Err(text.error("no library is loaded"))
     }
 
+    fn math_pattern(&self, text: &Span) -> Result<(Term, Vec<(Sym, u32)>)> {
+        self.math(text).map(|term| (term, Vec::new()))
+    }
+
     fn names(&self) -> Vec<Sym> {
         self.0.keys().copied().collect()
     }
@@ -88,7 +126,7 @@ impl Scope for Session {
         let declared = || values.get(&name).or_else(|| self.registered.get(&name)).cloned();
         let strategy =
             || self.strategy(name).map(|strategy| Value::procedure(name.as_str(), StrategyTactic(strategy)));
-        let is_built_in = |_: &Value| self.strategy(name).is_none() || FIRST_NAMES.split(' ').any(|first| first == name.as_str());
+        let is_built_in = |_: &Value| self.strategy(name).is_none() || is_first_name(name);
         declared()
             .or_else(|| world.predicate(name))
             .or_else(|| STANDARD.get(&name).cloned().filter(is_built_in))
@@ -109,6 +147,15 @@ impl Scope for Session {
         }
         let own = attempt.as_ref().and_then(|attempt| attempt.read_math(text));
         own.unwrap_or_else(|| world.theory(None).term(text, Reading::Any, &|_| None))
+    }
+
+    fn math_pattern(&self, text: &Span) -> Result<(Term, Vec<(Sym, u32)>)> {
+        let world = &self.timeline.state.world;
+        if world.library.is_empty() {
+            self.math(text)?;
+        }
+        let mut theory = world.theory(None);
+        theory.read_with_unknowns(text, Reading::Any).map(|term| (term, theory.unknowns))
     }
 
     fn names(&self) -> Vec<Sym> {
@@ -136,7 +183,15 @@ impl Context<'_> {
     }
 
     pub(super) fn evaluate(&self, expr: &Expr) -> Result<Value> {
-        result_of(self.run_unit(&compile::expression(expr, self.session)?)?)
+        self.value_of(&compile::expression(expr, self.session)?)
+    }
+
+    pub(super) fn value_of(&self, expression: &Unit) -> Result<Value> {
+        result_of(self.run_unit(expression)?)
+    }
+
+    pub(super) fn evaluate_with(&self, values: &[(String, Value)], expr: &Expr) -> Result<Value> {
+        self.value_of(&compile::expression(expr, &Nested { outer: self.session, values })?)
     }
 
     /// A written formula as data.

@@ -261,6 +261,9 @@ impl Compiler<'_> {
             }
             (Written::LabelCall(_), _) => self.expression(&expr.as_plain_call()?),
             (_, Some((name, args))) => self.application(name, args, &expr.span),
+            (Written::Call, _) if let Written::Constant(name) = expr.args[0].kind => {
+                self.application(name, &expr.args[1..], &expr.span)
+            }
             (Written::Name(variable), _) if variable.role == Role::Plain => {
                 self.name(variable.name, &expr.span)
             }

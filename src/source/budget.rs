@@ -2,8 +2,8 @@
 
 use super::{Error, ErrorKind, Result};
 use std::cell::Cell;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Steps between looks at the clock and the interrupt flag.
@@ -84,17 +84,27 @@ pub(crate) struct Allowance {
     pub interrupt: Interrupt,
     pub observer: Option<Arc<dyn Observer>>,
     started: Instant,
+    shared: Arc<Shared>,
+}
+
+/// What all the budgets of one command have in common.
+struct Shared {
+    /// Microseconds from the start at which the innermost [`Budget::within`] ends.
+    deadline: AtomicU64,
+    printed: Mutex<Vec<String>>,
 }
 
 impl Allowance {
     pub fn new(limits: Limits, interrupt: Interrupt, observer: Option<Arc<dyn Observer>>) -> Self {
-        Allowance { limits, interrupt, observer, started: Instant::now() }
+        let shared = Arc::new(Shared { deadline: AtomicU64::new(u64::MAX), printed: Mutex::default() });
+        Allowance { limits, interrupt, observer, started: Instant::now(), shared }
     }
 
     pub fn open(&self) -> Budget {
         Budget {
             allowance: self.clone(),
             spent: Cell::new(0),
+            cap: Cell::new(u64::MAX),
             next_poll: Cell::new(self.limits.steps.map_or(POLL_STEPS, |steps| steps.min(POLL_STEPS))),
             next_memory_poll: Cell::new(Duration::from_millis(1)),
             memory_at_start: Cell::new(None),
@@ -124,6 +134,8 @@ impl Allowance {
 pub(crate) struct Budget {
     pub allowance: Allowance,
     spent: Cell<u64>,
+    /// Where the innermost [`Self::capped`] ends.
+    cap: Cell<u64>,
     next_poll: Cell<u64>,
     next_memory_poll: Cell<Duration>,
     memory_at_start: Cell<Option<usize>>,
@@ -144,6 +156,50 @@ impl Budget {
 
     pub fn elapsed(&self) -> Duration {
         self.allowance.started.elapsed()
+    }
+
+    fn deadline(&self) -> Option<Duration> {
+        let inner = self.allowance.shared.deadline.load(Ordering::Relaxed);
+        self.limits().time.into_iter().chain((inner < u64::MAX).then(|| Duration::from_micros(inner))).min()
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline().map(|deadline| deadline.saturating_sub(self.elapsed()))
+    }
+
+    /// Runs `work` for at most `time`, and gives nothing if that was too little.
+    pub fn within<T>(&self, time: Duration, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let deadline = &self.allowance.shared.deadline;
+        let end = u64::try_from(self.elapsed().saturating_add(time).as_micros()).unwrap_or(u64::MAX);
+        let outer = deadline.fetch_min(end, Ordering::Relaxed);
+        let outcome = work();
+        deadline.store(outer, Ordering::Relaxed);
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::Timeout => self.poll().map(|()| None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Runs `work` for at most `steps` more, and gives nothing if that was too few.
+    pub fn capped<T>(&self, steps: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let outer = self.cap.replace(self.cap.get().min(self.spent().saturating_add(steps)));
+        let outcome = work();
+        let was_cut = self.spent() > self.cap.replace(outer);
+        match outcome {
+            Err(error) if was_cut && error.kind() == ErrorKind::Limit => self.poll().map(|()| None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Keeps a line that a program prints, for the command's reply.
+    pub fn print(&self, line: String) -> Result<()> {
+        self.spend(100 + line.len())?;
+        self.allowance.shared.printed.lock().unwrap_or_else(PoisonError::into_inner).push(line);
+        Ok(())
+    }
+
+    pub fn take_printed(&self) -> Vec<String> {
+        std::mem::take(&mut self.allowance.shared.printed.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// The same deadline with no count of steps, for work that is sure to end or is bounded by time.
@@ -177,12 +233,12 @@ impl Budget {
         if self.allowance.interrupt.is_raised() {
             return Err(Error::of_kind(ErrorKind::Interrupted, "interrupted"));
         }
-        if let Some(steps) = limits.steps.filter(|&steps| spent > steps) {
+        if let Some(steps) = limits.steps.into_iter().chain([self.cap.get()]).find(|&steps| spent > steps) {
             return Err(Error::limit(format!("stopped at the limit of {steps} steps"))
                 .note("if the work does end, raise the limit with `set steps N` or `set steps off`"));
         }
         let elapsed = self.elapsed();
-        if let Some(time) = limits.time.filter(|&time| elapsed > time) {
+        if let Some(time) = self.deadline().filter(|&time| elapsed > time) {
             let message = format!("stopped at the time limit of {} s", time.as_secs_f64());
             return Err(Error::of_kind(ErrorKind::Timeout, message));
         }

@@ -33,6 +33,7 @@ struct Details {
     place: Option<Span>,
     notes: Vec<String>,
     further: Vec<Error>,
+    is_refusal: bool,
 }
 
 impl Error {
@@ -53,11 +54,29 @@ impl Error {
 
     pub(crate) fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Error(Box::new(Details { kind, message, place: None, notes: Vec::new(), further: Vec::new() }))
+        Error(Box::new(Details {
+            kind,
+            message,
+            place: None,
+            notes: Vec::new(),
+            further: Vec::new(),
+            is_refusal: false,
+        }))
     }
 
     pub(crate) fn limit(message: impl Into<String>) -> Self {
         Self::of_kind(ErrorKind::Limit, message)
+    }
+
+    /// Why a tactic gives `omega`. A program that ends in such an error gives `omega` too.
+    pub(crate) fn refusal(message: impl Into<String>) -> Self {
+        let mut error = Self::new(message);
+        error.0.is_refusal = true;
+        error
+    }
+
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.0.is_refusal
     }
 
     /// One error that stands for all of `errors`, in their order.

@@ -25,7 +25,8 @@ const MOST_OBSERVED: usize = 10_000;
 
 /// Runs the session's own tactics, rules and predicates, which are `E`s.
 pub(crate) trait Host<E> {
-    fn holds(&mut self, predicate: &E, formulas: &[Term], is_single: bool) -> Result<bool>;
+    /// Whether the predicate holds of each of the formulas.
+    fn holds(&mut self, predicate: &E, formulas: &[Term]) -> Result<bool>;
     fn subgoals(&mut self, tactic: &E, goal: &Term) -> Result<Option<Vec<Term>>>;
     /// What a rule gives from the last of `known` and any of the others, each with the indices of those that it used.
     fn consequences(&mut self, rule: &E, known: &[Term]) -> Result<Vec<(Vec<usize>, Term)>>;
@@ -280,7 +281,7 @@ impl<'a, E> Library<'a, E> {
             Atom::Unify => self.unify(input, usize::from(place.as_str() == "NegAt"), memory, out)?,
             Atom::Cond(predicate) => {
                 let place =
-                    if self.host.holds(predicate, std::slice::from_ref(&formula), true)? { "A" } else { "B" };
+                    if self.host.holds(predicate, std::slice::from_ref(&formula))? { "A" } else { "B" };
                 emit(out, vec![input], [(place, formula)], Evidence::Nothing);
             }
             Atom::Tactic(tactic) => {
@@ -392,7 +393,7 @@ impl<E> Atoms<Formulas> for Library<'_, E> {
             memory.passed.push(clause);
             return Ok(true);
         };
-        self.host.holds(predicate, formulas, false)
+        self.host.holds(predicate, formulas)
     }
 
     fn observe(&mut self, message: &Message<Formulas>) {

@@ -1,18 +1,43 @@
 //! The language's own functions, types and constants.
 
-use super::{Call, Event, Function, Seq, Sort, Type, Value};
+use super::{Call, Event, Function, ProofState, Seq, Sort, Type, Value};
 use crate::kernel::rules::condition_holds;
-use crate::source::wording::brief;
+use crate::source::wording::{brief, join};
 use crate::source::{Error, Result};
 use crate::term::number::Number;
 use crate::term::position::{Order, describe};
 use crate::term::unify::{mgu, tmgu};
 use crate::term::{Contains, Head, Op, Position, Subst, Sym, Term};
+use std::borrow::Cow;
 use std::sync::Arc;
 
-impl Call<'_, '_> {
-    fn term(&self, index: usize) -> Result<Term> {
-        self.args[index].to_term()
+impl<'a> Call<'a, '_> {
+    #[inline]
+    fn term(&self, index: usize) -> Result<Cow<'a, Term>> {
+        match self.args[index] {
+            Value::Formula(term) => Ok(Cow::Borrowed(term)),
+            other => other.to_term().map(Cow::Owned),
+        }
+    }
+
+    fn integer(&self, index: usize) -> Result<i64> {
+        match self.args[index].as_number() {
+            Some(Number::Small(small)) => Ok(small),
+            Some(large) if large.is_integer() => {
+                Err(Error::limit("this integer is past the limit of 64 bits"))
+            }
+            _ => Err(self.args[index].is_not("an integer")),
+        }
+    }
+
+    /// The arguments as one line, in which text has no quotes.
+    fn line(&self) -> String {
+        let text = |value: &Value| if let Value::Formula(term) = value { term.as_text() } else { None };
+        let words = self
+            .args
+            .iter()
+            .map(|value| text(value).unwrap_or_else(|| value.spelt(&|term| self.host.spell(term))));
+        join(words, " ")
     }
 
     fn seq(&self, index: usize) -> Result<Seq> {
@@ -37,7 +62,7 @@ impl Call<'_, '_> {
 type Builtin = fn(&mut Call<'_, '_>) -> Result<Value>;
 
 const FUNCTIONS: &[(&str, usize, usize, Builtin)] = &[
-    ("innerpos", 1, 1, |call| Ok(Value::Seq(Seq::positions(&call.term(0)?, Order::BottomUp)))),
+    ("innerpos", 1, 1, |call| Ok(Value::Seq(Seq::positions(&*call.term(0)?, Order::BottomUp)))),
     ("posterm", 2, 2, posterm),
     ("replace", 3, 3, replace),
     ("closed", 1, 1, |call| Ok(Value::Truth(call.term(0)?.is_closed()))),
@@ -67,6 +92,25 @@ const FUNCTIONS: &[(&str, usize, usize, Builtin)] = &[
     ("top", 1, 1, top),
     ("args", 1, 1, |call| Ok(Value::sequence(call.term(0)?.args().iter().cloned().map(Value::from)))),
     ("seq", 1, usize::MAX, seq),
+    ("range", 2, 2, range),
+    ("print", 0, usize::MAX, |call| call.budget.print(call.line()).map(|()| Value::Truth(true))),
+    ("fail", 1, usize::MAX, |call| Err(Error::refusal(call.line()))),
+];
+
+/// Functions of the proof, about which the verifier assumes nothing.
+const PROOF_FUNCTIONS: &[(&str, usize, usize, Builtin)] = &[
+    ("state", 1, 1, |call| Ok(Value::State(ProofState::of(call.args[0].to_term()?)))),
+    ("goals", 1, 1, |call| {
+        Ok(Value::sequence(call.args[0].as_state()?.goals.iter().cloned().map(Value::from)))
+    }),
+    ("steps", 1, 1, |call| Ok(call.args[0].as_state()?.moves.len().into())),
+    ("successors", 2, 3, successors),
+    ("hypotheses", 0, 0, |call| {
+        let pair = |(name, statement): (Sym, Term)| {
+            Value::tuple([Term::word(name.as_str()).into(), statement.into()])
+        };
+        Ok(Value::sequence(call.host.hypotheses().into_iter().map(pair)))
+    }),
 ];
 
 /// Everything that a program can name without declaring it.
@@ -91,6 +135,11 @@ pub(crate) fn builtins() -> impl Iterator<Item = (&'static str, Value)> {
         ("start", Value::label(Sym::new("start"))),
     ];
     functions
+        .chain(
+            PROOF_FUNCTIONS
+                .iter()
+                .map(|&(name, least, most, body)| (name, Function::value(name, least..=most, body))),
+        )
         .chain(constants)
         .chain(Sort::NAMES.map(|(name, sort)| (name, Value::Type(Arc::new(Type::Base(sort))))))
 }
@@ -110,13 +159,14 @@ fn replace(call: &mut Call<'_, '_>) -> Result<Value> {
     let position = call.position(1)?;
     let path = position.path();
     call.budget.spend(3 * path.len())?;
-    let after = before.replace(&path, call.term(2)?).ok_or_else(|| no_such_position(&before, position))?;
-    call.record(|| Event::Replaced { before, path, after: after.clone() });
+    let after =
+        before.replace(&path, call.args[2].to_term()?).ok_or_else(|| no_such_position(&before, position))?;
+    call.record(|| Event::Replaced { before: before.into_owned(), path, after: after.clone() });
     Ok(after.into())
 }
 
 fn lab(call: &mut Call<'_, '_>) -> Result<Value> {
-    let formula = call.term(call.args.len() - 1)?;
+    let formula = call.args[call.args.len() - 1].to_term()?;
     if let [label, _] = call.args {
         let name = if let Value::Formula(term) = label { term.as_atom() } else { None };
         let label = name.ok_or_else(|| label.is_not("a label"))?;
@@ -129,7 +179,7 @@ fn lab(call: &mut Call<'_, '_>) -> Result<Value> {
 }
 
 fn unlab(call: &mut Call<'_, '_>) -> Result<Value> {
-    Ok(match &call.args[0] {
+    Ok(match call.args[0] {
         Value::Formula(term) if matches!(term.head(), Head::Label(_)) => term.args()[0].clone().into(),
         other => other.clone(),
     })
@@ -147,7 +197,7 @@ fn unlabelled(call: &mut Call<'_, '_>) -> Result<Value> {
 fn top(call: &mut Call<'_, '_>) -> Result<Value> {
     let formula = call.term(0)?;
     Ok(match formula.name() {
-        Some(_) if formula.args().is_empty() => formula.into(),
+        Some(_) if formula.args().is_empty() => formula.into_owned().into(),
         Some(name) => Value::label(Sym::new(name)),
         None => Value::Omega,
     })
@@ -161,7 +211,10 @@ fn instance(call: &mut Call<'_, '_>) -> Result<Value> {
     let pattern = call.term(0)?;
     let subject = call.term(1)?;
     call.budget.spend(pattern.size() / 4)?;
-    Ok(or_omega(Subst::matching(&pattern, &subject).inspect(|_| call.record(|| Event::Matched(subject)))))
+    Ok(or_omega(
+        Subst::matching(&pattern, &subject)
+            .inspect(|_| call.record(|| Event::Matched(Term::clone(&subject)))),
+    ))
 }
 
 fn unifier(call: &mut Call<'_, '_>) -> Result<Value> {
@@ -233,7 +286,21 @@ fn nth(call: &mut Call<'_, '_>) -> Result<Value> {
 fn seq(call: &mut Call<'_, '_>) -> Result<Value> {
     match (call.args, call.args.iter().find(|part| !part.is_type())) {
         (_, Some(other)) => Err(other.is_not("a type")),
-        ([element], _) => Ok(Type::seq(element.clone())),
-        (parts, _) => Ok(Type::seq(Value::tuple(parts.iter().cloned()))),
+        ([element], _) => Ok(Type::seq(Value::clone(element))),
+        _ => Ok(Type::seq(Value::tuple(call.values()))),
     }
+}
+
+/// `range(a, b)`: the integers from `a` up to, but without, `b`.
+fn range(call: &mut Call<'_, '_>) -> Result<Value> {
+    let integers = call.integer(0)?..call.integer(1)?;
+    call.budget.check_size(integers.size_hint().0)?;
+    call.budget.spend(integers.size_hint().0)?;
+    Ok(Value::sequence(integers.map(|integer| Value::Number(Number::Small(integer)))))
+}
+
+fn successors(call: &mut Call<'_, '_>) -> Result<Value> {
+    let most = if call.args.len() == 3 { call.integer(2)?.max(0) as usize } else { usize::MAX };
+    let states = call.host.successors(call.args[0].as_state()?, call.args[1].as_tactic()?, most)?;
+    Ok(Value::sequence(states.into_iter().map(Value::State)))
 }

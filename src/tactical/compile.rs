@@ -1,9 +1,11 @@
 //! The generator's front half: from a program's text to [`code`](super::code), refusing what is
 //! wrong before anything runs.
 
+use super::assemble::assemble;
 use super::code::{
     Code, CodeKind, Counter, Jump, Lambda, Pattern, Program, Search, Slot, Statement, Unit, Unknowns,
 };
+use super::quotation::{self, Hole, Quotation};
 use super::{Scope, Value};
 use crate::source::stack::Children;
 use crate::source::wording::{count, suggestion};
@@ -11,28 +13,34 @@ use crate::source::{Error, Result, Span, deep};
 use crate::term::expr::{Expr, Kind, Role, Variable};
 use crate::term::quote::quote;
 use crate::term::syntax::{Pair, Rule, parse, parts, split};
-use crate::term::{Op, Sym, Term};
+use crate::term::{Contains, Head, Op, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// An expression, compiled as a unit that leaves its value in the last slot.
 pub(crate) fn expression(expr: &Expr, scope: &dyn Scope) -> Result<Unit> {
+    recursive(expr, None, scope)
+}
+
+/// The same for an abstraction that may call itself by `name`.
+pub(crate) fn recursive(expr: &Expr, name: Option<Sym>, scope: &dyn Scope) -> Result<Unit> {
     let mut compiler = Compiler::new(scope, &expr.span);
-    let code = compiler.plain(expr)?;
+    let code = match &expr.kind {
+        Kind::Lambda(names) => compiler.lambda(names, name, expr)?,
+        _ => compiler.plain(expr)?,
+    };
     let result = compiler.new_slot(plain("it"));
     Ok(compiler.finish(vec![Statement::Assign(result, code)]))
 }
 
-/// The statements of `exec { … }`, and the slots that the session gets back.
-pub(crate) fn block(text: &Span, scope: &dyn Scope) -> Result<(Unit, Vec<(Variable, Slot)>)> {
+/// The statements of `exec { … }`.
+pub(crate) fn block(text: &Span, scope: &dyn Scope) -> Result<Unit> {
     let [block] = split(parse(Rule::only_block, text)?);
     let mut compiler = Compiler::new(scope, text);
     let mut body = Vec::new();
     compiler.declare_assigned(&block);
     parts(block).try_for_each(|statement| compiler.statement(statement, &mut body))?;
-    let mut named: Vec<_> = compiler.slots.iter().map(|(variable, slot)| (*variable, *slot)).collect();
-    named.sort_by_key(|entry| entry.1);
-    Ok((compiler.finish(body), named))
+    Ok(compiler.finish(body))
 }
 
 /// `tactical(NAME); … end`. `evaluate` gives the value of the type of `inf`.
@@ -96,6 +104,8 @@ struct Compiler<'a> {
     /// The marked variables of the statement, if it may have any: their unknowns' slots and bits.
     marked: Option<Vec<(Variable, Slot, Unknowns)>>,
     unknown_count: u32,
+    /// The names that are marked within some `$ … $`.
+    quoted: Vec<Sym>,
 }
 
 impl<'a> Compiler<'a> {
@@ -111,6 +121,7 @@ impl<'a> Compiler<'a> {
             bound: Vec::new(),
             marked: None,
             unknown_count: 0,
+            quoted: Vec::new(),
         }
     }
 
@@ -119,7 +130,15 @@ impl<'a> Compiler<'a> {
         for (variable, &slot) in &self.slots {
             initial[slot] = self.scope.value(Sym::new(&variable.to_string()));
         }
-        Unit { variables: self.variables, initial, body: Children(body) }
+        let mut named: Vec<Slot> = self.slots.into_values().collect();
+        named.sort_unstable();
+        Unit {
+            named,
+            routine: assemble(&body, initial.len()),
+            variables: self.variables,
+            initial,
+            body: Children(body),
+        }
     }
 
     fn new_slot(&mut self, variable: Variable) -> Slot {
@@ -147,6 +166,16 @@ impl<'a> Compiler<'a> {
                 }
                 Rule::counter => {
                     parts(pair).take(1).flat_map(|pattern| pattern.into_inner().flatten()).collect()
+                }
+                Rule::math => {
+                    let written = pair.as_str();
+                    for name in
+                        quotation::marked_names(&self.text.of(&written[1..written.len() - 1]), self.scope)
+                    {
+                        self.slot(plain(name.as_str()));
+                        self.quoted.push(name);
+                    }
+                    continue;
                 }
                 _ => continue,
             };
@@ -186,14 +215,23 @@ impl<'a> Compiler<'a> {
                 }))
             }
             Rule::for_loop => self.for_loop(pair).map(Some),
+            Rule::while_loop => self.while_loop(pair).map(Some),
             Rule::jump => {
-                let [keyword, counter] = split(pair);
-                let counter = Expr::read(counter, self.text)?;
-                let name = counter
-                    .walk()
-                    .find_map(Expr::as_name)
-                    .ok_or_else(|| counter.span.error("name the loop by a variable of its counter"))?;
-                let jump = match self.loops.iter().position(|names| names.contains(&name)) {
+                let [keyword] = split(pair.clone());
+                let depth = match parts(pair).nth(1) {
+                    None => Some(
+                        self.loops.len().checked_sub(1).ok_or_else(|| span.error("this is in no loop"))?,
+                    ),
+                    Some(counter) => {
+                        let counter = Expr::read(counter, self.text)?;
+                        let name = counter.walk().find_map(Expr::as_name);
+                        let name = name.ok_or_else(|| {
+                            counter.span.error("name the loop by a variable of its counter")
+                        })?;
+                        self.loops.iter().position(|names| names.contains(&name))
+                    }
+                };
+                let jump = match depth {
                     Some(depth) if keyword.as_rule() == Rule::kw_break => Jump::Break(depth),
                     Some(depth) => Jump::Continue(depth),
                     None => Jump::End,
@@ -204,6 +242,30 @@ impl<'a> Compiler<'a> {
         })?;
         out.extend(statement);
         Ok(())
+    }
+
+    fn while_loop(&mut self, pair: Pair<'_>) -> Result<Statement> {
+        let whole = self.text.of(pair.as_str());
+        // `while(x);` calls what the user has named so.
+        if self.name(plain("while"), &whole)?.is_some()
+            && let Ok(call) = parse(Rule::only_search, &whole)
+        {
+            let [call] = split(call);
+            return Ok(assignment_or_search(self.search(&self.only_expression(call)?)?));
+        }
+        let mut own: Vec<Pair<'_>> = parts(pair).collect();
+        let body = own.pop();
+        let condition = self.search(&Expr::read(own.remove(own.len() - 1), self.text)?)?;
+        let invariants =
+            own.into_iter().map(|invariant| self.annotation(invariant)).collect::<Result<_>>()?;
+        let span = condition.formula.span.clone();
+        let depth = self.loops.len();
+        self.loops.push(Vec::new());
+        let then = self.branch(body)?;
+        self.loops.pop();
+        let otherwise = Children(vec![Statement::Jump(Jump::Break(depth), span.clone())]);
+        let body = Children(vec![Statement::If { condition, then, otherwise }]);
+        Ok(Statement::For { counters: Vec::new(), invariants, body, depth, span })
     }
 
     fn for_loop(&mut self, pair: Pair<'_>) -> Result<Statement> {
@@ -304,7 +366,8 @@ impl<'a> Compiler<'a> {
                 Kind::Number(number) => constant(Value::Number(number.clone()), span),
                 Kind::Constant(name) => constant(Term::constant(*name).into(), span),
                 Kind::Text(text) => constant(Term::word(text).into(), span),
-                Kind::Math => constant(self.scope.math(span)?.into(), span),
+                Kind::Math => self.quotation(span)?,
+                Kind::Choice => node(CodeKind::Choice, self.all(&expr.args, 0..0)?, span),
                 Kind::Quotation => constant(quote(expr, &|name| self.scope.is_variable(name))?.into(), span),
                 Kind::Op(op @ (Op::True | Op::False)) => constant(Value::Truth(*op == Op::True), span),
                 Kind::Op(op) => {
@@ -323,7 +386,7 @@ impl<'a> Compiler<'a> {
                 ),
                 Kind::Sequence => node(CodeKind::Sequence, self.all(&expr.args, 0..0)?, span),
                 Kind::Call => self.call(expr)?,
-                Kind::Lambda(names) => self.lambda(names, expr)?,
+                Kind::Lambda(names) => self.lambda(names, None, expr)?,
                 Kind::Quantifier { op, names, range } => self.quantifier(*op, names, *range, expr)?,
                 Kind::LabelCall(name) => {
                     let variable = plain(name.as_str());
@@ -348,6 +411,41 @@ impl<'a> Compiler<'a> {
                 Kind::Label | Kind::Keyed(_) => self.label_argument(expr)?,
             })
         })
+    }
+
+    fn quotation(&mut self, text: &Span) -> Result<Code> {
+        let Quotation { term, holes } = quotation::read(text, self.scope)?;
+        self.phrase(&term, &holes, text)
+    }
+
+    /// Code that builds `term`, or takes a formula apart as it.
+    fn phrase(&mut self, term: &Term, holes: &[Hole], span: &Span) -> Result<Code> {
+        let is_open = !holes.is_empty() && term.contains(Contains::WORK)
+            || !self.quoted.is_empty() && term.variables().iter().any(|name| self.quoted.contains(name));
+        let hole = holes.iter().find(|hole| term.as_work() == Some(hole.number));
+        let kind = match (hole, term.head()) {
+            _ if !is_open => return Ok(constant(term.clone().into(), span)),
+            (Some(Hole { name, is_marked: true, .. }), _) => {
+                return self.marked_variable(plain(name.as_str()), span);
+            }
+            (Some(Hole { name, .. }), _) | (_, Head::Var(name)) => {
+                let variable = plain(name.as_str());
+                let place = span
+                    .text()
+                    .find(name.as_str())
+                    .map_or(span.clone(), |at| span.slice(at..at + name.as_str().len()));
+                return self
+                    .name(variable, &place)?
+                    .ok_or_else(|| place.error(format!("`{name}` has no value")));
+            }
+            (_, Head::Name(label)) => CodeKind::Phrase(*label),
+            (_, Head::Tuple) => CodeKind::Tuple,
+            _ => return Err(span.error("a pattern needs a library whose statements parse in one way")),
+        };
+        let parts = deep(|| {
+            term.args().iter().map(|part| self.phrase(part, holes, span)).collect::<Result<Vec<_>>>()
+        })?;
+        Ok(node(kind, parts, span))
     }
 
     /// Compiles `exprs`. In the places `labels`, a name that stands for nothing is a label.
@@ -426,9 +524,11 @@ impl<'a> Compiler<'a> {
         Ok(node(CodeKind::Call, args, &expr.span))
     }
 
-    fn lambda(&mut self, names: &[Sym], expr: &Expr) -> Result<Code> {
+    fn lambda(&mut self, names: &[Sym], own_name: Option<Sym>, expr: &Expr) -> Result<Code> {
         let outer = self.bound.len();
         let first_own = self.variables.len();
+        let itself = own_name.map(|name| self.new_slot(plain(name.as_str())));
+        self.bound.extend(own_name.zip(itself).map(|(name, slot)| (name, slot, 0)));
         let parameters: Vec<Slot> = names.iter().map(|name| self.new_slot(plain(name.as_str()))).collect();
         self.bound.extend(names.iter().zip(&parameters).map(|(&name, &slot)| (name, slot, 0)));
         let marked = self.marked.take();
@@ -440,10 +540,11 @@ impl<'a> Compiler<'a> {
             CodeKind::Lambda(inner) => &inner.captures,
             _ => &[],
         });
-        let captures =
-            used.copied().filter(|&slot| slot < first_own).collect::<FxHashSet<_>>().into_iter().collect();
+        let used: FxHashSet<Slot> = used.copied().collect();
+        let itself = itself.filter(|slot| used.contains(slot));
+        let captures = used.into_iter().filter(|&slot| slot < first_own).collect();
         let unknowns = body.unknowns;
-        let lambda = Lambda { parameters, captures, body, span: expr.span.clone() };
+        let lambda = Lambda { parameters, captures, itself, body, span: expr.span.clone() };
         Ok(Code { unknowns, ..node(CodeKind::Lambda(Arc::new(lambda)), [], &expr.span) })
     }
 
@@ -496,7 +597,10 @@ impl<'a> Compiler<'a> {
                 self.name(plain(span.text()), span)?.filter(usable).unwrap_or_else(|| text(span.text()))
             }
             // Only the tactic knows the type by which this must be parsed, so it gets the text.
-            Kind::Math => text(&format!("${}$", span.text())),
+            Kind::Math => match self.quotation(span) {
+                Ok(code) if !matches!(code.kind, CodeKind::Constant(_)) => code,
+                _ => text(&format!("${}$", span.text())),
+            },
             Kind::Keyed(key) if matches!(expr.args[0].kind, Kind::Text(_)) => {
                 node(CodeKind::Tuple, [text(key), text(expr.args[0].span.text())], span)
             }

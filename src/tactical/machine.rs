@@ -1,10 +1,11 @@
-//! The generator's back half: runs compiled statements.
+//! The generator's back half: runs register code.
 
-use super::code::{Code, Counter, Jump, Pattern, Program, Search, Statement, Unit};
-use super::{Host, Seq, Value};
+use super::code::{Code, Counter, Instruction, Operand, Pattern, Program, Routine, Search, Test, Unit};
+use super::{Call, Host, ProofState, Seq, Sort, Type, Value};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span, deep};
 use crate::term::Term;
+use crate::term::position::Order;
 use std::sync::Arc;
 
 /// The state of one running program.
@@ -31,7 +32,8 @@ pub(crate) struct Finished {
 /// Runs a unit that is not a tactical.
 pub(crate) fn run(unit: &Unit, host: &mut dyn Host, budget: &Budget) -> Result<Finished> {
     let mut machine = Machine::new(unit.initial.clone(), host, budget);
-    machine.block(&unit.body)?;
+    machine.execute(&unit.routine)?;
+    machine.slots.truncate(unit.variables.len());
     Ok(Finished { slots: machine.slots, stopped_at: machine.stopped_at })
 }
 
@@ -46,26 +48,87 @@ pub(crate) fn call(
     Machine::new(Vec::new(), host, budget).call(function, &[argument], place).map_err(|error| error.at(place))
 }
 
-/// Runs the tactic that `program` makes of `inf` on a formula; `None` is `omega`.
+/// What a tactical makes of a goal.
+pub(crate) enum Output {
+    Omega,
+    /// A claim, which its steps may bear out.
+    Goals(Vec<Term>),
+    /// Its choices, in order.
+    States(Vec<Arc<ProofState>>),
+}
+
+/// Runs the tactic that `program` makes of `inf` on a formula.
 pub(crate) fn run_tactic(
     program: &Arc<Program>,
     inf: &Value,
     input: &Term,
     host: &mut dyn Host,
     budget: &Budget,
-) -> Result<Option<Vec<Term>>> {
+) -> Result<Output> {
     let mut machine = Machine::for_program(program, inf.clone(), input.clone().into(), host, budget);
     machine.check(&program.preconditions, "precondition")?;
-    machine.block(&program.unit.body)?;
+    machine.execute(&program.unit.routine)?;
     machine.check(&program.postconditions, "postcondition")?;
     let output = match machine.slots[Program::OUTPUT].take() {
-        None | Some(Value::Omega) => return Ok(None),
+        None | Some(Value::Omega) => return Ok(Output::Omega),
         Some(Value::Seq(output)) => output,
         Some(single) => Seq::single(single),
     };
-    let output = output.map(|value| value.to_term()).collect::<Result<Vec<_>>>();
-    let output = output.map_err(|error| error.within(format_args!("the output of `{}`", program.name)))?;
-    Ok((output != std::slice::from_ref(input)).then_some(output))
+    let output = match output.get(0) {
+        Some(Value::State(_)) => {
+            output.map(|value| value.as_state().cloned()).collect::<Result<_>>().map(Output::States)
+        }
+        _ => output.map(|value| value.to_term()).collect::<Result<Vec<_>>>().map(|goals| {
+            if goals == std::slice::from_ref(input) { Output::Omega } else { Output::Goals(goals) }
+        }),
+    };
+    output.map_err(|error| error.within(format_args!("the output of `{}`", program.name)))
+}
+
+/// A call that needs no machine, and so can borrow its arguments from one.
+#[inline]
+pub(super) fn direct_call(
+    function: &Value,
+    args: &[&Value],
+    span: &Span,
+    host: &mut dyn Host,
+    budget: &Budget,
+) -> Option<Result<Value>> {
+    Some(match (function, args) {
+        (Value::Function(function), _) if function.arity.contains(&args.len()) => {
+            (function.body)(&mut Call { args, span, host, budget })
+        }
+        (Value::Function(function), _) => Err(function.check_arity(args.len()).err()?),
+        (Value::Subst(subst), [value]) => {
+            budget.spend(value.size() / 2).map(|()| value.map_formulas(&mut |term| subst.apply(term)))
+        }
+        (Value::Tactic(tactic), [formula]) => {
+            let results = formula.to_term().and_then(|formula| host.apply(tactic, &formula));
+            results.map(|all| {
+                all.map_or(Value::Omega, |goals| Value::sequence(goals.into_iter().map(Value::from)))
+            })
+        }
+        // `pos` is both the type of positions and the function that lists them.
+        (Value::Type(kind), [value])
+            if matches!(**kind, Type::Base(Sort::Position)) && value.is_formula() =>
+        {
+            value.to_term().map(|term| Value::Seq(Seq::positions(&term, Order::TopDown)))
+        }
+        _ => return None,
+    })
+}
+
+#[cold]
+pub(super) fn unset(name: &Span) -> Error {
+    name.error(format!("`{}` has no value yet", name.text()))
+}
+
+#[inline(always)]
+fn read<'v>(slots: &'v [Option<Value>], operand: &'v Operand) -> Result<&'v Value> {
+    match operand {
+        Operand::Constant(value) => Ok(value),
+        Operand::Slot(slot, name) => slots[*slot].as_ref().ok_or_else(|| unset(name)),
+    }
 }
 
 impl<'a> Machine<'a> {
@@ -123,41 +186,80 @@ impl<'a> Machine<'a> {
         code.walk().filter_map(value).collect()
     }
 
-    /// Runs statements, up to the jump that leaves them, if any.
-    pub(super) fn block(&mut self, statements: &[Statement]) -> Result<Option<Jump>> {
-        for statement in statements {
-            self.budget.spend(1)?;
-            let jump = match statement {
-                Statement::Assign(slot, code) if self.is_plain_mismatch(code) => {
-                    self.slots[*slot] = Some(Value::Omega);
-                    None
+    fn execute(&mut self, routine: &Routine) -> Result<()> {
+        self.slots.resize(routine.slots, None);
+        let debugged = self.program.filter(|_| self.host.is_debugging());
+        let mut place = 0;
+        while let Some(instruction) = routine.instructions.get(place) {
+            if let Some(program) = debugged
+                && let Some(statement) = &routine.statements[place]
+            {
+                self.host.visit(program, statement, &self.slots)?;
+            }
+            place += 1;
+            match instruction {
+                Instruction::Copy { to, from } => self.slots[*to] = Some(read(&self.slots, from)?.clone()),
+                Instruction::Call { to, function, args, span } => {
+                    let value = self.call_operands(function, args, span).map_err(|error| error.at(span))?;
+                    self.slots[*to] = Some(value);
                 }
-                Statement::Assign(slot, code) => {
-                    self.slots[*slot] = Some(self.evaluate(code)?);
-                    None
-                }
-                Statement::Search(search) if self.search(search)? => None,
-                Statement::Search(search) => {
-                    self.stopped_at = Some(search.formula.span.clone());
-                    Some(Jump::End)
-                }
-                Statement::If { condition, then, otherwise } => {
-                    match &(if self.search(condition)? { then } else { otherwise })[..] {
-                        [] => None,
-                        [Statement::Jump(jump, _)] => Some(*jump),
-                        branch => deep(|| self.block(branch))?,
+                Instruction::Evaluate { to, code } => self.slots[*to] = Some(self.evaluate(code)?),
+                Instruction::Jump { target } => place = *target,
+                Instruction::Branch { test, when, target } => {
+                    let holds = match test {
+                        Test::Equal([a, b]) => {
+                            self.are_equal(read(&self.slots, a)?, read(&self.slots, b)?)?
+                        }
+                        Test::Truth(value) => read(&self.slots, value)?.is_true(),
+                        Test::Search(search) => self.search(search)?,
+                    };
+                    if holds == *when {
+                        place = *target;
                     }
                 }
-                Statement::For { counters, invariants, body, depth, .. } => {
-                    deep(|| self.for_loop(counters, invariants, body, *depth))?
+                Instruction::Start { remainder, accumulator, sequence } => {
+                    self.slots[*remainder] = Some(read(&self.slots, sequence)?.clone());
+                    self.slots[*accumulator] = Some(Value::Seq(Seq::Empty));
                 }
-                Statement::Jump(jump, _) => Some(*jump),
-            };
-            if jump.is_some() {
-                return Ok(jump);
+                Instruction::Round { counters, invariants, target } => {
+                    if self.checks_annotations {
+                        self.check(invariants, "invariant")?;
+                    }
+                    if !self.next_round(counters)? {
+                        place = *target;
+                    }
+                }
+                Instruction::Require(search) => {
+                    if !self.search(search)? {
+                        self.stopped_at = Some(search.formula.span.clone());
+                        break;
+                    }
+                }
             }
         }
-        Ok(None)
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn call_operands(&mut self, function: &Operand, args: &[Operand], span: &Span) -> Result<Value> {
+        self.budget.spend(1)?;
+        let mut borrowed = [read(&self.slots, function)?; 4];
+        for (place, arg) in borrowed[1..].iter_mut().zip(args) {
+            *place = read(&self.slots, arg)?;
+        }
+        let direct = borrowed
+            .get(1..=args.len())
+            .and_then(|args| direct_call(borrowed[0], args, span, self.host, self.budget));
+        let value = match direct {
+            Some(outcome) => outcome?,
+            None => {
+                let function = borrowed[0].clone();
+                let args =
+                    args.iter().map(|arg| read(&self.slots, arg).cloned()).collect::<Result<Vec<_>>>()?;
+                self.call(&function, &args, span)?
+            }
+        };
+        self.budget.check_size(value.size()).map(|()| value)
     }
 
     pub(super) fn search(&mut self, search: &Search) -> Result<bool> {
@@ -175,31 +277,10 @@ impl<'a> Machine<'a> {
         Ok(found)
     }
 
-    pub(super) fn start_loop(&mut self, counters: &[Counter]) -> Result<()> {
-        let Some((counter, others)) = counters.split_first() else { return Ok(()) };
-        // Every sequence is evaluated before any counter is set.
-        let sequence = self.evaluate(&counter.sequence)?;
-        if !others.is_empty() {
-            deep(|| self.start_loop(others))?;
-        }
-        self.slots[counter.remainder] = Some(sequence);
-        self.slots[counter.accumulator] = Some(Value::Seq(Seq::Empty));
-        Ok(())
-    }
-
     /// Gives each counter its next element, unless one of the sequences has ended.
+    #[inline(always)]
     pub(super) fn next_round(&mut self, counters: &[Counter]) -> Result<bool> {
-        self.budget.spend(1)?;
-        // The usual inner loop, over a list of pairs, need not copy the pair itself.
-        if let [Counter { pattern: Pattern::Tuple(parts), remainder, .. }] = counters
-            && let [Pattern::Slot(a), Pattern::Slot(b)] = parts[..]
-            && let Some(Value::Seq(Seq::Short(items, start))) = &mut self.slots[*remainder]
-            && let Some([first, second]) = items.values.get(*start as usize).and_then(Value::as_tuple)
-        {
-            *start += 1;
-            (self.slots[a], self.slots[b]) = (Some(first.clone()), Some(second.clone()));
-            return Ok(true);
-        }
+        self.budget.spend(2)?;
         for counter in counters {
             let remainder = self.slots[counter.remainder].as_ref().unwrap_or(&Value::Omega);
             if remainder.as_seq().map_err(|error| error.at(&counter.sequence.span))?.is_empty() {
@@ -207,55 +288,34 @@ impl<'a> Machine<'a> {
             }
         }
         for counter in counters {
-            if let Some(Value::Seq(remainder)) = &mut self.slots[counter.remainder]
-                && let Some(element) = remainder.next()
-            {
-                self.take_apart(&counter.pattern, element).map_err(|error| error.at(&counter.span))?;
-            }
+            let mut remainder = self.slots[counter.remainder].take();
+            let taken = match &mut remainder {
+                Some(Value::Seq(rest)) => {
+                    rest.with_next(|element| take_apart(&mut self.slots, &counter.pattern, element))
+                }
+                _ => None,
+            };
+            self.slots[counter.remainder] = remainder;
+            taken.transpose().map_err(|error| error.at(&counter.span))?;
         }
         Ok(true)
     }
+}
 
-    fn for_loop(
-        &mut self,
-        counters: &[Counter],
-        invariants: &[Code],
-        body: &[Statement],
-        depth: usize,
-    ) -> Result<Option<Jump>> {
-        self.start_loop(counters)?;
-        loop {
-            if self.checks_annotations {
-                self.check(invariants, "invariant")?;
-            }
-            if !self.next_round(counters)? {
-                return Ok(None);
-            }
-            match self.block(body)? {
-                None => {}
-                Some(Jump::Continue(target)) if target == depth => {}
-                Some(Jump::Break(target)) if target == depth => return Ok(None),
-                jump => return Ok(jump),
-            }
-        }
-    }
-
-    fn take_apart(&mut self, pattern: &Pattern, value: Value) -> Result<(), Error> {
-        match pattern {
-            Pattern::Slot(slot) => self.slots[*slot] = Some(value),
-            Pattern::Tuple(parts) => {
-                let items = value.as_tuple().filter(|items| items.len() == parts.len());
-                for (part, item) in parts
-                    .iter()
-                    .zip(items.ok_or_else(|| value.is_not(&format!("a tuple of {}", parts.len())))?)
-                {
-                    match part {
-                        Pattern::Slot(slot) => self.slots[*slot] = Some(item.clone()),
-                        Pattern::Tuple(_) => deep(|| self.take_apart(part, item.clone()))?,
-                    }
+#[inline]
+fn take_apart(slots: &mut [Option<Value>], pattern: &Pattern, value: &Value) -> Result<()> {
+    match pattern {
+        Pattern::Slot(slot) => slots[*slot] = Some(value.clone()),
+        Pattern::Tuple(parts) => {
+            let items = value.as_tuple().filter(|items| items.len() == parts.len());
+            let items = items.ok_or_else(|| value.is_not(&format!("a tuple of {}", parts.len())))?;
+            for (part, item) in parts.iter().zip(items) {
+                match part {
+                    Pattern::Slot(slot) => slots[*slot] = Some(item.clone()),
+                    Pattern::Tuple(_) => deep(|| take_apart(slots, part, item))?,
                 }
             }
         }
-        Ok(())
     }
+    Ok(())
 }

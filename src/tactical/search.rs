@@ -141,6 +141,9 @@ impl Machine<'_> {
                         _ => None,
                     }),
                 ),
+                (CodeKind::Phrase(label), ..) => {
+                    (args, formula.filter(|term| *term.head() == Head::Name(*label)).map(arguments))
+                }
                 (CodeKind::Op(op), _, Value::Number(result)) if op.is_arithmetic() => {
                     return self.invert(pattern, *op, &result, open);
                 }
@@ -239,7 +242,7 @@ fn is_pattern(code: &Code, open: Unknowns) -> bool {
         (CodeKind::Op(op), _, [a, b]) if op.is_arithmetic() => {
             (a.unknowns & open == 0 || b.unknowns & open == 0) && all(&code.args)
         }
-        (CodeKind::Tuple | CodeKind::Sequence | CodeKind::Op(_), _, args)
+        (CodeKind::Tuple | CodeKind::Sequence | CodeKind::Phrase(_) | CodeKind::Op(_), _, args)
         | (_, Some(("cons" | "rcons" | "lab", args @ [_, _])), _) => all(args),
         (CodeKind::Call, _, [Code { kind: CodeKind::Constant(Value::Formula(_)), .. }, args @ ..]) => {
             all(args)

@@ -62,6 +62,8 @@ pub(crate) enum Kind {
     Tuple,
     Sequence,
     Quotation,
+    /// `if (c) a else b`
+    Choice,
     Lambda(Vec<Sym>),
     /// `forall x . A` has the one argument `A`; `forall x in t . A` has `t` and `A`.
     /// Several names are a tuple pattern.
@@ -78,7 +80,9 @@ pub(crate) enum Kind {
 
 static PRATT: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     PrattParser::new()
-        .op(Operator::prefix(Rule::quantifier) | Operator::prefix(Rule::lambda))
+        .op(Operator::prefix(Rule::quantifier)
+            | Operator::prefix(Rule::lambda)
+            | Operator::prefix(Rule::choice))
         .op(Operator::infix(Rule::iff, Assoc::Right))
         .op(Operator::infix(Rule::implies, Assoc::Right))
         .op(Operator::infix(Rule::or, Assoc::Left))
@@ -221,6 +225,10 @@ fn prefixed(op: Pair<'_>, inner: Operand, text: &Span) -> Result<Expr> {
             Expr::new(Kind::Number(number.negated()), [], span)
         }
         (Rule::minus, _) => Expr::new(Kind::Op(Op::Neg), [inner.expr], span),
+        (Rule::choice, _) => {
+            let [condition, first] = split(op).map(|part| deep(|| Expr::read(part, text)));
+            Expr::new(Kind::Choice, [condition?, first?, inner.expr], span)
+        }
         (Rule::lambda, _) => Expr::new(Kind::Lambda(parts(op).flat_map(names).collect()), [inner.expr], span),
         _ => {
             let mut parts: Vec<_> = parts(op).collect();

@@ -2,17 +2,29 @@
 
 use super::expr::{Expr, Kind, Role};
 use super::{Args, Head, Op, Spelling, Sym, Term};
-use crate::source::{Result, deep};
+use crate::source::{Result, Span, deep};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The term that `expr` spells. A free name is a variable if `is_variable` says so.
 pub(crate) fn quote(expr: &Expr, is_variable: &dyn Fn(Sym) -> bool) -> Result<Term> {
-    Quoter { is_variable, depth: 0, levels: FxHashMap::default() }.term(expr)
+    quote_with_math(expr, is_variable, None)
+}
+
+type MathReader<'a> = &'a dyn Fn(&Span) -> Result<Term>;
+
+/// The same, where `math` reads each `$ … $`.
+pub(crate) fn quote_with_math(
+    expr: &Expr,
+    is_variable: &dyn Fn(Sym) -> bool,
+    math: Option<MathReader<'_>>,
+) -> Result<Term> {
+    Quoter { is_variable, math, depth: 0, levels: FxHashMap::default() }.term(expr)
 }
 
 struct Quoter<'a> {
     is_variable: &'a dyn Fn(Sym) -> bool,
+    math: Option<MathReader<'a>>,
     depth: u32,
     /// For each bound name, the depths of the binders that bind it, innermost last.
     levels: FxHashMap<Sym, Vec<u32>>,
@@ -31,8 +43,12 @@ impl Quoter<'_> {
                 Kind::Constant(name) => Term::constant(*name),
                 Kind::Number(number) => number.to_term(),
                 Kind::Text(text) => Term::word(text),
+                Kind::Math if let Some(math) = self.math => math(&expr.span)?,
                 Kind::Math | Kind::Label | Kind::Keyed(_) => {
                     return Err(expr.span.error("a Metamath statement cannot be part of a plain formula"));
+                }
+                Kind::Choice => {
+                    return Err(expr.span.error("`if` belongs to programs, not to a formula that is data"));
                 }
                 Kind::Op(op) => Term::new(Head::Op(*op), self.all(&expr.args)?),
                 Kind::Tuple => Term::new(Head::Tuple, self.all(&expr.args)?),

@@ -51,6 +51,9 @@ impl Grammar for Rule {
             Rule::statement => "a statement",
             Rule::kw_for => "`for`",
             Rule::kw_end => "`end`",
+            Rule::kw_else => "`else`",
+            Rule::comparison => "a tactic",
+            Rule::stated => "a goal",
             Rule::only_program => "`tactical(NAME);`",
             Rule::kw_given => "`given`",
             Rule::kw_means => "`means`",
@@ -89,7 +92,7 @@ pub(crate) fn parse(rule: Rule, text: &Span) -> Result<Pair<'_>> {
     let mut scanner = Scanner::default();
     scanner.scan(text.text());
     // Statements nest without brackets, after `if (…)` and `for (…)`.
-    let unbracketed = ["if", "for", "`", "in", "resolve"]
+    let unbracketed = ["if", "for", "while", "`", "in", "resolve"]
         .iter()
         .map(|word| text.text().matches(word).count())
         .sum::<usize>();
@@ -123,6 +126,7 @@ pub(crate) fn parts(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>>
                 | kw_if
                 | kw_else
                 | kw_for
+                | kw_while
                 | kw_pre
                 | kw_post
                 | kw_inv

@@ -1,6 +1,7 @@
 //! Unification: one algorithm, over any store of bindings.
 
 use super::{Contains, Head, Subst, Sym, Term};
+use crate::source::list::List;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Terms visited before the cost of remembering visits is worth paying. Bindings can describe terms
@@ -174,8 +175,8 @@ pub(crate) fn tmgu(first: &Subst, second: &Subst) -> Option<Subst> {
 #[derive(Clone, Default)]
 pub(crate) struct WorkBindings {
     values: imbl::OrdMap<u32, Term>,
-    /// The bound variables, oldest first.
-    trail: imbl::Vector<Term>,
+    /// The bound variables.
+    trail: List<Term>,
 }
 
 impl WorkBindings {
@@ -185,8 +186,8 @@ impl WorkBindings {
 
     /// The variables bound since there were `count` of them, with their values.
     pub fn since(&self, count: usize) -> impl Iterator<Item = (Term, Term)> {
-        (count..self.len())
-            .filter_map(|at| Some((self.trail[at].clone(), self.value(&self.trail[at])?.clone())))
+        let recent: Vec<&Term> = self.trail.iter().take(self.len().saturating_sub(count)).collect();
+        recent.into_iter().rev().filter_map(|unknown| Some((unknown.clone(), self.value(unknown)?.clone())))
     }
 }
 
@@ -200,7 +201,7 @@ impl Store for WorkBindings {
     fn bind(&mut self, unknown: &Term, value: Term) -> bool {
         let Some(number) = unknown.as_work() else { return false };
         self.values.insert(number, value);
-        self.trail.push_back(unknown.clone());
+        self.trail.push(unknown.clone());
         true
     }
 }

@@ -80,6 +80,11 @@ fn the_example_scripts_pass() {
     };
     assert!(scripts.iter().filter(needs_nothing).count() > 20);
     for path in scripts.iter().filter(needs_nothing) {
+        // What a script writes must not land among the sources.
+        let folder = Folder::new();
+        let text = std::fs::read_to_string(path).unwrap();
+        let path =
+            if text.contains("\nexport ") { folder.write("copy.quod", text).into() } else { path.clone() };
         session(&format!("set solver off\nload {}", path.display()));
     }
 }

@@ -3,6 +3,7 @@
 mod auto;
 mod budge;
 mod cli;
+mod composition;
 mod corpus;
 mod docs;
 mod durability;
@@ -19,6 +20,7 @@ mod peers;
 mod problems;
 #[cfg(unix)]
 mod prompt;
+mod prototyping;
 mod proving;
 mod rewriting;
 mod search;

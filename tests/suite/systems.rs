@@ -86,8 +86,10 @@ fn unknowns_work_in_a_loaded_library() {
 
 #[test]
 fn qed_declares_the_variables_that_it_lacks() {
-    let mut session = session(&format!("{HILBERT}goal $ ?a -> ?b -> ?c -> ?d -> ?c $\n\
-        by branch(apply(MP), branch(apply(MP), apply(K), apply(K)), apply(K))"));
+    let mut session = session(&format!(
+        "{HILBERT}goal $ ?a -> ?b -> ?c -> ?d -> ?c $\n\
+        by branch(apply(MP), branch(apply(MP), apply(K), apply(K)), apply(K))"
+    ));
     assert_eq!(session.ok("qed"), "thm1 : |- p -> q -> r -> p1 -> r\n");
     session.ok("undo");
     session.refuses("show p1", &["nothing is named"]);

@@ -1,11 +1,11 @@
 //! Applying a Budge rule backwards.
 
 use super::{Application, Budge, MustBeValue};
-use crate::budge::infer::written;
+use crate::budge::infer::{MOST_MATCHES, written};
 use crate::budge::parse;
-use crate::budge::search::backward_matches;
+use crate::budge::search::{backward_matches, inference_rules};
 use crate::budge::values::{Deriver, Schema, text_of};
-use crate::logics::obligations::{Obligations, pick, spelt};
+use crate::logics::obligations::{Obligations, pick, spelt, unify_statements};
 use crate::logics::usage::Use;
 use crate::proof::tree::Goal;
 use crate::proof::{Outcome, Runner};
@@ -85,6 +85,36 @@ impl Obligations for Budge {
     fn known(runner: &Runner<'_, Self>, goal: &Term) -> Result<Option<Sym>> {
         Ok(spelt(runner, goal)?.as_text().and_then(|text| runner.world.budge.with_text(&text)))
     }
+}
+
+/// Closes `goal` by a rule whose one hypothesis is `next`.
+pub(super) fn justify_replacement(
+    runner: &mut Runner<'_, Budge>,
+    goal: &Goal,
+    next: &Goal,
+) -> Result<Outcome> {
+    for rule in inference_rules(&runner.world.budge, runner.budget)? {
+        for choice in 1..=MOST_MATCHES {
+            let before = runner.tree.clone();
+            let premises =
+                match runner.quietly(|runner| Budge::use_rule(runner, goal, &Use::of(rule, choice))) {
+                    Ok(Some(premises)) => premises,
+                    Err(error) if error.is_cutoff() => return Err(error),
+                    _ => break,
+                };
+            if let [premise] = &premises[..]
+                && unify_statements(runner, premise.stated(), next.stated())?.is_some()
+            {
+                runner.tree.close_by(premise, next);
+                return Ok(Some(Vec::new()));
+            }
+            runner.tree = before;
+        }
+    }
+    runner.refuse(|runner| {
+        let [goal, next] = [goal, next].map(|own| runner.brief(own.stated()));
+        Error::new(format!("Budge has no equations, and no rule derives `{goal}` from `{next}` alone"))
+    })
 }
 
 pub(super) fn broken_constraint(runner: &Runner<'_, Budge>) -> Result<Option<Error>> {

@@ -6,16 +6,18 @@ mod search;
 
 use super::auto::auto_tactic;
 use super::obligations::{
-    self, apply_tactic, assumption_tactic, ranked_hints, unify_statements, wrongly_quoted,
+    self, apply_tactic, assumption_tactic, ranked_hints, replacements, unify_statements, wrongly_quoted,
 };
 use super::world::World;
 use crate::budge::values::Schema;
+use crate::proof::rebuild::Edge;
 use crate::proof::trace::Lines;
 use crate::proof::tree::Goal;
 use crate::proof::{Hint, Logic, Native, Proved, Runner, Tree};
 use crate::source::wording::{clip, join};
 use crate::source::{Budget, Error, Result, Span};
-use crate::term::syntax::unquote;
+use crate::tactical::{Event, Value};
+use crate::term::syntax::{enquote, unquote};
 use crate::term::{Head, Sym, Term};
 use std::convert::Infallible;
 
@@ -46,6 +48,14 @@ impl Logic for Budge {
         }
         let letters = formula.bare().subterms().filter(|part| *part.head() != Head::Word);
         join(letters.take(limit).map(Term::as_symbol), "")
+    }
+
+    fn quoted(&self, _: &World, formula: &Term) -> Option<String> {
+        (*formula.head() == Head::Word).then(|| enquote(&self.spell(formula, usize::MAX)))
+    }
+
+    fn rule_name(&self, application: &Application) -> Option<Sym> {
+        Some(application.rule)
     }
 
     fn write_note(&self, _: &World, note: &Infallible, _: &mut Lines<'_>) -> Result<()> {
@@ -101,5 +111,18 @@ impl Logic for Budge {
 
     fn broken_constraint(runner: &Runner<'_, Self>) -> Result<Option<Error>> {
         apply::broken_constraint(runner)
+    }
+
+    fn edges(
+        _: &Runner<'_, Self>,
+        _: &Value,
+        _: &Term,
+        events: Vec<Event>,
+        edges: &mut Vec<(usize, Edge<Self>)>,
+    ) -> Result<()> {
+        edges.extend(replacements(events, |runner, goal, _, next| {
+            apply::justify_replacement(runner, goal, next)
+        }));
+        Ok(())
     }
 }

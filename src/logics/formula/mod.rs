@@ -55,6 +55,10 @@ impl Logic for Formula {
         clip(formula, limit)
     }
 
+    fn quoted(&self, world: &World, formula: &Term) -> Option<String> {
+        world.quoted(formula)
+    }
+
     fn write_note(&self, world: &World, note: &Firing, lines: &mut Lines<'_>) -> Result<()> {
         let spell = |formula: &Term| self.spell(formula, 160);
         match note {

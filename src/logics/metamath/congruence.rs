@@ -60,7 +60,7 @@ pub(crate) fn equations(world: &World) -> Value {
         let pair = |label: &String| {
             equation_pair(&theory, label, call.budget).map(|pair| Value::tuple(pair.map(Value::from)))
         };
-        Ok(Value::sequence(Labels::of(call.args)?.labels.iter().map(pair).collect::<Result<Vec<_>>>()?))
+        Ok(Value::sequence(Labels::of(&call.values())?.labels.iter().map(pair).collect::<Result<Vec<_>>>()?))
     })
 }
 
@@ -190,11 +190,6 @@ fn equation_pair(theory: &Theory, written: &str, budget: &Budget) -> Result<[Ter
     Ok(Equation::loaded(theory, theory.library.lookup(label)?, backwards, budget)?.sides())
 }
 
-fn facts_in_hand(runner: &Runner<'_, Metamath>) -> Vec<(Sym, Term)> {
-    let lemmas = runner.tree.lemmas.iter().map(|(name, goal)| (*name, runner.tree.formula(goal)));
-    runner.logic.hypotheses.iter().cloned().chain(lemmas).collect()
-}
-
 /// `rewrite(LABEL, …)`: the first position top-down where some equation matches, again and again.
 fn rewrite(
     runner: &mut Runner<'_, Metamath>,
@@ -205,7 +200,7 @@ fn rewrite(
     let logic = runner.logic.clone();
     let theory = &logic.theory;
     let budget = runner.budget;
-    let facts = facts_in_hand(runner);
+    let facts = runner.facts();
     let words: Vec<String> = labels.join(" ").replace("<- ", "<-").split(' ').map(String::from).collect();
     let equation = |written: &String| match (
         direction(written),
@@ -285,7 +280,7 @@ pub(super) fn justify_replacement(
                 if backwards { [new.clone(), old.clone()] } else { [old.clone(), new.clone()] },
             );
             let in_hand =
-                facts_in_hand(runner).into_iter().filter(|fact| fact.1 == statement).map(|fact| (0, fact.0));
+                runner.facts().into_iter().filter(|fact| fact.1 == statement).map(|fact| (0, fact.0));
             // Side conditions such as `A e. CC` are fine, but not hypotheses that only move the problem.
             let is_about_these = |&id: &AssertionId| {
                 theory.schema(id).is_ok_and(|schema| {

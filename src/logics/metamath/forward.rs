@@ -21,7 +21,7 @@ pub(crate) fn forward_step(
     citation: &Citation,
     budget: &Budget,
 ) -> Result<AssertionId> {
-    let logic = Metamath::new(world.theory(None), Vec::new());
+    let logic = Metamath::bare(world);
     let Citation { rule, substitution, arguments } = citation;
     let schema = citable(&logic, rule.text())
         .and_then(|id| logic.theory.schema(id))

@@ -13,7 +13,7 @@ pub(crate) use congruence::equations;
 
 use super::auto::auto_tactic;
 use super::obligations::{
-    self, apply_tactic, assumption_tactic, ranked_hints, unify_statements, wrongly_quoted,
+    self, apply_tactic, assumption_tactic, ranked_hints, replacements, unify_statements, wrongly_quoted,
 };
 use super::world::World;
 use crate::metamath::AssertionId;
@@ -82,8 +82,13 @@ impl Metamath {
         }
         let read = |text| theory.term(text, Reading::Statement, &|_| None);
         let hypotheses = given.iter().map(|(name, text)| Ok((*name, read(text)?))).collect::<Result<_>>()?;
-        let goal = theory.read_goal(statement)?;
+        let goal = theory.read_with_unknowns(statement, Reading::Statement)?;
         Ok((Metamath::new(theory, hypotheses), goal))
+    }
+
+    /// A new theorem without hypotheses, whose statement a program has made.
+    pub fn bare(world: &World) -> Metamath {
+        Metamath::new(world.theory(None), Vec::new())
     }
 
     /// A loaded theorem, to be proved again from what precedes it, and its statement.
@@ -113,6 +118,19 @@ impl Logic for Metamath {
 
     fn spell_part(&self, part: &Term, limit: usize) -> String {
         self.theory.clipped(part, false, limit)
+    }
+
+    fn quoted(&self, _: &World, formula: &Term) -> Option<String> {
+        let is_phrase = self.theory.is_well_formed(formula)
+            || *formula.head() == Head::Word && formula.as_text().is_none();
+        is_phrase.then(|| format!("$ {} $", self.theory.phrase(formula)))
+    }
+
+    fn rule_name(&self, inference: &Inference) -> Option<Sym> {
+        Some(match inference {
+            Inference::Assertion { id, .. } => self.theory.library.get(*id).label,
+            Inference::Hypothesis(index) => self.hypotheses[*index].0,
+        })
     }
 
     fn unknown_number(&self, name: &str) -> Option<u32> {
@@ -191,7 +209,6 @@ impl Logic for Metamath {
         apply::broken_constraint(runner)
     }
 
-    /// The proof of a replacement is built only if its edge is used.
     fn edges(
         _: &Runner<'_, Self>,
         _: &Value,
@@ -199,14 +216,7 @@ impl Logic for Metamath {
         events: Vec<Event>,
         edges: &mut Vec<(usize, Edge<Self>)>,
     ) -> Result<()> {
-        for (time, event) in events.into_iter().enumerate() {
-            if let Event::Replaced { before, path, after } = event {
-                let edge = Edge::new(before, vec![after], move |runner, goal, next| {
-                    congruence::justify_replacement(runner, goal, &path, &next[0])
-                });
-                edges.push((time, edge));
-            }
-        }
+        edges.extend(replacements(events, congruence::justify_replacement));
         Ok(())
     }
 }

@@ -3,14 +3,15 @@
 use super::{Command, Context, Effect, Shape, parsed};
 use crate::logics::formula::rules::{case_rule_value, term_rule_value};
 use crate::logics::world::Declared;
-use crate::metamath::theory::Theory;
 use crate::rewrite::conditions::{never_hold, stuck_test};
 use crate::rewrite::{self, CaseRule};
 use crate::session::script::is_recorded;
-use crate::source::wording::{brief, join};
-use crate::source::{Result, Span, deep};
-use crate::tactical::{Value, compile};
+use crate::session::state::{STANDARD, is_first_name};
+use crate::source::wording::brief;
+use crate::source::{Result, Span};
+use crate::tactical::{Scope, Tactic, TacticKind, Value, compile};
 use crate::term::expr::{Expr, Kind};
+use crate::term::quote::quote_with_math;
 use crate::term::syntax::{Pair, Rule, parts, split};
 use crate::term::unify::mgu;
 use crate::term::{Op, Sym, Term};
@@ -118,7 +119,44 @@ fn expressions(pair: Pair<'_>, text: &Span) -> Result<Vec<Expr>> {
 
 impl Context<'_> {
     fn formulas(&self, exprs: &[Expr]) -> Result<Vec<Term>> {
-        exprs.iter().map(|expr| self.formula(expr)).collect()
+        exprs.iter().map(|expr| self.rule_side(expr)).collect()
+    }
+
+    /// A part of a rule, which may quote a library's phrases.
+    fn rule_side(&self, expr: &Expr) -> Result<Term> {
+        let side = quote_with_math(
+            expr,
+            &|name| self.session.is_variable(name),
+            Some(&|text| self.session.math(text)),
+        )?;
+        self.budget.check_size(side.size()).map(|()| side)
+    }
+
+    /// The value of `let name = expr`.
+    fn defined_value(&self, name: Sym, expr: &Expr) -> Result<Value> {
+        // A name that has a value keeps it within its new definition, unless that can be meant as a recursion.
+        let is_open = match self.session.value(name) {
+            None => true,
+            Some(Value::Closure(old)) if old.lambda.itself.is_some() => true,
+            Some(_) => !is_first_name(name) && STANDARD.get(&name) == self.session.value(name).as_ref(),
+        };
+        if let Kind::Lambda(_) = expr.kind {
+            let is_recursive = is_open || expr.walk().any(|part| matches!(part.kind, Kind::Choice));
+            return self.value_of(&compile::recursive(expr, is_recursive.then_some(name), self.session)?);
+        }
+        let is_open = matches!(self.session.value(name), Some(Value::Tactic(old)) if old.is_recursive())
+            || self.session.value(name).is_none();
+        if !is_open || !expr.walk().any(|part| part.as_name() == Some(name)) {
+            return self.evaluate(expr);
+        }
+        let itself = Tactic::new(name.as_str(), TacticKind::Itself(Default::default()));
+        match self.evaluate_with(&[(name.to_string(), Value::Tactic(itself.clone()))], expr) {
+            Ok(Value::Tactic(whole)) if whole.address() != itself.address() => {
+                itself.tie(&whole);
+                Ok(Value::Tactic(whole))
+            }
+            _ => self.evaluate(expr),
+        }
     }
 
     fn declare_system(&mut self, name: Sym, system: Declared) {
@@ -178,7 +216,7 @@ fn frs(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let mut case_rules = Vec::new();
     for pair in written {
         let [pattern] = split(pair.clone());
-        let pattern = context.formula(&Expr::read(pattern, arguments)?)?;
+        let pattern = context.rule_side(&Expr::read(pattern, arguments)?)?;
         let mut cases = Vec::new();
         for case in parts(pair).skip(1) {
             let exprs = expressions(case, arguments)?;
@@ -234,8 +272,8 @@ fn define(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             .of(pairs[0].as_str())
             .error(format!("`{}` has a fixed meaning", pairs[0].as_str())));
     }
-    let value = context.evaluate(&expr)?;
-    context.define(Sym::new(pairs[0].as_str()), value);
+    let name = Sym::new(pairs[0].as_str());
+    context.define(name, context.defined_value(name, &expr)?);
     Ok(())
 }
 
@@ -250,34 +288,21 @@ fn tactical(context: &mut Context<'_>, text: &Span) -> Result<()> {
 }
 
 fn eval(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let value = context.evaluate(&Expr::parse(arguments)?)?;
+    let value = context.evaluate_with(context.session.debugger.variables(), &Expr::parse(arguments)?)?;
     let world = &context.state().world;
-    let theory = world.library.notation.is_active().then(|| world.theory(None));
-    context.say(theory.map_or_else(|| value.to_string(), |theory| in_notation(&value, &theory)));
+    let has_notation = world.library.notation.is_active() || context.session.debugger.is_stopped();
+    context.say(if has_notation { value.spelt(&|formula| world.quoted(formula)) } else { value.to_string() });
     Ok(())
 }
 
-/// A value, with each phrase of the declared system as it is written between `$` signs.
-fn in_notation(value: &Value, theory: &Theory) -> String {
-    let list = |items: &mut dyn Iterator<Item = Value>| {
-        deep(|| join(items.map(|item| in_notation(&item, theory)), ", "))
-    };
-    match value {
-        Value::Formula(term) if theory.is_well_formed(term) => format!("$ {} $", theory.phrase(term)),
-        Value::Seq(items) => format!("[{}]", list(&mut items.clone())),
-        Value::Tuple(items) => format!("({})", list(&mut items.values.iter().cloned())),
-        _ => value.to_string(),
-    }
-}
-
 fn exec(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let (unit, named) = compile::block(arguments, context.session)?;
+    let unit = compile::block(arguments, context.session)?;
     let mut finished = context.run_unit(&unit)?;
-    for (variable, slot) in named {
+    for &slot in &unit.named {
         if let Some(value) =
             finished.slots[slot].take().filter(|value| unit.initial[slot].as_ref() != Some(value))
         {
-            context.define(Sym::new(&variable.to_string()), value);
+            context.define(Sym::new(&unit.variables[slot].to_string()), value);
         }
     }
     context.reply.warnings.extend(

@@ -37,10 +37,11 @@ pub(super) const QUIT: Command = Command {
 };
 
 /// The manual's pages, which are built in so that `help` works anywhere.
-pub(in crate::session) const TOPICS: [(&str, &str); 14] = [
+pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("budge", include_str!("../../../docs/budge.md")),
     ("metamath", include_str!("../../../docs/metamath.md")),
     ("tactics", include_str!("../../../docs/tactics.md")),
+    ("prototyping", include_str!("../../../docs/prototyping.md")),
     ("meaning", include_str!("../../../docs/meaning.md")),
     ("auto", include_str!("../../../docs/auto.md")),
     ("functions", include_str!("../../../docs/tacticals.md")),
@@ -83,7 +84,7 @@ fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         }
         context.say(format_args!(
             "`help COMMAND` gives an example. More topics: {}",
-            join(TOPICS.map(|topic| topic.0), ", ")
+            join(TOPICS.iter().map(|topic| topic.0), ", ")
         ));
         return Ok(());
     };
@@ -99,7 +100,7 @@ fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         }
         (None, Some(page)) => context.say_all(page.lines().filter(|line| !line.starts_with("```"))),
         (None, None) => {
-            let known = all().map(|command| command.name).chain(TOPICS.map(|topic| topic.0));
+            let known = all().map(|command| command.name).chain(TOPICS.iter().map(|topic| topic.0));
             return Err(topic
                 .error(format!("there is no help on `{name}`"))
                 .note(suggestion(name, known).unwrap_or("`help` lists the topics".into())));

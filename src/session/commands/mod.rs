@@ -1,5 +1,7 @@
 //! The table of commands, from which dispatch, help and completion all work.
 
+mod compare;
+mod debug;
 mod declare;
 pub(super) mod help;
 mod history;
@@ -64,6 +66,19 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Declaring", declare::COMMANDS),
     ("Proving", prove::COMMANDS),
     ("Looking", look::COMMANDS),
+    (
+        "Developing tactics",
+        &[
+            debug::DEBUG,
+            debug::INTO,
+            debug::OVER,
+            debug::OUT,
+            debug::BREAK,
+            debug::WHERE,
+            debug::PROFILE,
+            compare::COMPARE,
+        ],
+    ),
     ("Σ-programs", sigma::COMMANDS),
     ("Strategies", strategies::COMMANDS),
     ("Verifying tacticals", verify::COMMANDS),
@@ -133,7 +148,7 @@ pub(super) fn find(text: &Span) -> Result<(&'static Command, Span)> {
             } else {
                 word
             });
-            let continues = matches!(word, "given" | "where" | "means");
+            let continues = matches!(word, "given" | "means");
             let advice = continues.then(|| format!("to go on over two lines, end the first with `{word}`"));
             let advice = advice.or_else(|| odd_character_note(typed.text())).or_else(|| {
                 suggestion(word, all().map(|command| command.name).filter(|name| !name.is_empty()))

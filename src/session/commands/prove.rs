@@ -1,6 +1,6 @@
 //! Commands that work on the open goal.
 
-use super::{Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number};
+use super::{Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number, words};
 use crate::logics::Attempt;
 use crate::logics::budge::Budge;
 use crate::logics::formula::Formula;
@@ -12,9 +12,9 @@ use crate::session::Traced;
 use crate::session::reply::Event;
 use crate::source::wording::{brief, join};
 use crate::source::{Error, Result, Span};
-use crate::tactical::Value;
+use crate::tactical::{Tactic, Value};
 use crate::term::expr::{Expr, Kind};
-use crate::term::syntax::{Rule, enquote, parts, unquote};
+use crate::term::syntax::{Pair, Rule, enquote, parts, unquote};
 use crate::term::{Sym, Term};
 use std::sync::Arc;
 
@@ -48,6 +48,15 @@ pub(super) const COMMANDS: &[Command] = &[
         effect: Effect::Changes,
         shape: Shape::Brackets,
         run: by,
+    },
+    Command {
+        name: "back",
+        usage: "back",
+        summary: "takes the last `by` on to its next result",
+        example: "goal 1 > 2 || p\nby either(simp, cases)\nback",
+        effect: Effect::Changes,
+        shape: Shape::Brackets,
+        run: back,
     },
     Command {
         name: "pick",
@@ -96,8 +105,8 @@ pub(super) const COMMANDS: &[Command] = &[
     },
     Command {
         name: "trace",
-        usage: "trace",
-        summary: "shows which rule fired where, or what flowed in the last `run`",
+        usage: "trace [dot [FILE]]",
+        summary: "shows which rule fired where, the search tree, or what flowed in the last `run`",
         example: "trs ab = { a -> b }\ngoal f(a, a)\nby TRS(ab)\ntrace",
         effect: Effect::Looks,
         shape: Shape::Words,
@@ -124,7 +133,7 @@ pub(super) const COMMANDS: &[Command] = &[
 ];
 
 impl Context<'_> {
-    fn attempt(&self) -> Result<Arc<Attempt>> {
+    pub(super) fn attempt(&self) -> Result<Arc<Attempt>> {
         self.state()
             .attempt
             .clone()
@@ -158,6 +167,33 @@ impl Context<'_> {
         }
         self.say_facts();
         self.say_goals();
+    }
+
+    pub(super) fn tactic(&self, expr: &Expr) -> Result<Tactic> {
+        let value = self.evaluate(expr).map_err(|error| {
+            let name = expr.span.text();
+            let world = &self.state().world;
+            let is_rule = world.library.find(name).is_some() || world.budge.get(name).is_some();
+            if is_rule {
+                expr.span.error(format!("`{name}` is not a tactic")).note(format!("write `by apply({name})`"))
+            } else {
+                error
+            }
+        })?;
+        let advice = matches!(value, Value::Seq(_)).then(|| {
+            "a system of rules is applied by its tactical: `TRS(…)`, `FRS(…)` or `SRS(…)`".to_owned()
+        });
+        value.as_tactic().cloned().map_err(|error| error.notes_from(advice).at(&expr.span))
+    }
+
+    /// Has a saved script repeat `command` with what its searches found.
+    fn record(&mut self, command: &str, findings: &Findings) {
+        if !findings.made.is_empty() {
+            self.replay = Some(format!(
+                "{command} found {}",
+                join(findings.made.iter().map(|steps| enquote(steps)), " ")
+            ));
+        }
     }
 
     fn say_facts(&mut self) {
@@ -215,25 +251,25 @@ fn prove(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     Ok(())
 }
 
+fn saved_findings(pairs: &[Pair<'_>]) -> Findings {
+    let saved = pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str()));
+    Findings { to_replay: saved.collect(), made: Vec::new() }
+}
+
+fn back(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let mut findings = saved_findings(&parsed(Rule::back, arguments)?);
+    context.change_attempt(|attempt, around| attempt.back(&mut findings, around))?;
+    context.record("back", &findings);
+    context.say_goals();
+    Ok(())
+}
+
 fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let mut pairs = parsed(Rule::by, arguments)?;
     let expr = Expr::read(pairs.remove(0), arguments)?;
     let mut attempt = context.attempt()?.boxed();
-    let value = context.evaluate(&expr).map_err(|error| {
-        let name = expr.span.text();
-        let world = &context.state().world;
-        let is_rule = world.library.find(name).is_some() || world.budge.get(name).is_some();
-        if is_rule {
-            expr.span.error(format!("`{name}` is not a tactic")).note(format!("write `by apply({name})`"))
-        } else {
-            error
-        }
-    })?;
-    let advice = matches!(value, Value::Seq(_))
-        .then(|| "a system of rules is applied by its tactical: `TRS(…)`, `FRS(…)` or `SRS(…)`".to_owned());
-    let tactic = value.as_tactic().map_err(|error| error.notes_from(advice).at(&expr.span))?;
-    let saved = pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str()));
-    let mut findings = Findings { to_replay: saved.collect(), made: Vec::new() };
+    let tactic = &context.tactic(&expr)?;
+    let mut findings = saved_findings(&pairs);
     let remarks = match attempt.by(tactic, &mut findings, context.surroundings()) {
         Ok(remarks) => remarks,
         Err(error) => {
@@ -242,10 +278,7 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         }
     };
     context.state_mut().attempt = Some(attempt.into());
-    if !findings.made.is_empty() {
-        let found = join(findings.made.iter().map(|steps| enquote(steps)), " ");
-        context.replay = Some(format!("by {} found {found}", expr.span.text().trim()));
-    }
+    context.record(&format!("by {}", expr.span.text().trim()), &findings);
     context.say_all(remarks);
     context.say_goals();
     Ok(())
@@ -304,7 +337,22 @@ fn hint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn trace(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    at_most(arguments, 0)?;
+    if let [form, file @ ..] = &words(arguments)?[..] {
+        if form.text() != "dot" {
+            return Err(form.error("expected `dot` or the end of the command"));
+        }
+        let graph = match &context.session.traced {
+            Some(Traced::Failure(attempt)) => attempt.trace_graph(),
+            _ => context.attempt()?.trace_graph(),
+        };
+        return match file.first() {
+            Some(file) => context.write_file(&file.to(arguments), join(graph, "\n") + "\n"),
+            None => {
+                context.say_all(graph);
+                Ok(())
+            }
+        };
+    }
     let lines = match context.session.traced.clone() {
         Some(Traced::Flow(flow)) => flow,
         Some(Traced::Failure(attempt)) => attempt.trace(context.surroundings())?,

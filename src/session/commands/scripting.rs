@@ -1,5 +1,6 @@
 //! Commands for scripts: asserting results, and stepping through.
 
+use super::debug::Stride;
 use super::storage::path_of;
 use super::{Command, Context, Effect, Shape, at_most, first_word, words};
 use crate::session::built_in::built_in;
@@ -43,7 +44,7 @@ pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "continue",
         usage: "continue",
-        summary: "runs the rest of that script, up to a failure",
+        summary: "runs the rest of that script, or a debugged tactic to a breakpoint",
         example: "var x\nsave steps.quod\nstep steps.quod\ncontinue",
         effect: Effect::Drives,
         shape: Shape::Words,
@@ -167,7 +168,9 @@ impl Context<'_> {
         let next = self.session.queue.pop_front().ok_or_else(|| {
             Error::new("no script is being stepped through").note("`step PATH` or `tutorial` starts one")
         })?;
-        if matches!(first_word(next.command.text()).0, "step" | "continue" | "tutorial") {
+        if matches!(first_word(next.command.text()).0, "step" | "continue" | "tutorial")
+            && !self.session.debugger.is_stopped()
+        {
             return Err(next.command.error("a script that is being stepped through cannot itself step"));
         }
         self.say(format_args!("> {}", next.command.text()));
@@ -184,6 +187,7 @@ impl Context<'_> {
 
 fn step(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     match &words(arguments)?[..] {
+        [] if context.session.debugger.is_stopped() => return context.resume(Stride::Into),
         [] => context.take_step()?,
         path => {
             let path = path_of(path, arguments)?;
@@ -200,6 +204,9 @@ fn step(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn go_on(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
+    if context.session.debugger.is_stopped() {
+        return context.resume(Stride::ToBreakpoint);
+    }
     context.take_step()?;
     while !context.session.queue.is_empty() && !context.reply.quits {
         context.flush();

@@ -159,7 +159,7 @@ fn run(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let state = context.state().clone();
     let budget = context.budget.allowance.open();
     let mut host = evaluator(&state.world, state.attempt.as_deref(), &budget);
-    let mut adapter = Adapter { host: &mut *host, budget: &budget };
+    let mut adapter = Adapter { host: &mut *host, budget: &budget, is_rigid: false };
     let mut library = Library::new(&mut adapter, &budget);
     let mut run = Run::new(&strategy, inputs, &mut library, &budget);
     let mut found = 0;

@@ -193,6 +193,21 @@ impl<'a> Translator<'a> {
                 let defined = or([defined, and([holds.clone(), self.fresh("?defined")])]);
                 return Ok(Meaning { value: truth_value(&holds), defined, shape: Shape::Truth });
             }
+            CodeKind::Choice => {
+                let Test { holds, defined } = self.test(&code.args[0], slots)?;
+                let first = deep(|| self.meaning(&code.args[1], slots))?;
+                let second = deep(|| self.meaning(&code.args[2], slots))?;
+                return Ok(Meaning {
+                    defined: and([
+                        defined,
+                        implies(&holds, first.defined),
+                        implies(&not(&holds), second.defined),
+                    ]),
+                    value: ite(&holds, first.value, second.value),
+                    shape: first.shape.join(&second.shape),
+                });
+            }
+            CodeKind::Phrase(_) => return Ok(self.unknown(Shape::Any)),
             CodeKind::Itself | CodeKind::Lambda(_) => return Ok(total(self.fresh("function"), Shape::Any)),
             _ => {}
         }
@@ -211,6 +226,7 @@ impl<'a> Translator<'a> {
                     Shape::seq(element),
                 )
             }
+            (_, Some(("print", _))) => total(truth_value(&Term::truth(true)), Shape::Truth),
             (_, Some((name, _))) => self.builtin(name, &args, Shape::of_builtin(name, &shapes)),
             _ => self.application(&code.args[0], &args, slots)?,
         };
@@ -309,6 +325,12 @@ impl<'a> Translator<'a> {
                     and([first.is_sequence(), is_whole, from_zero, compare(Op::Lt, &val(&index), &length)]),
                 )
             }
+            ("fail", _) => (call("Omega", []), Term::truth(false)),
+            // Bounds beyond 64 bits are refused as any limit is.
+            ("range", _) => {
+                let bounds = [first.bare(), last.bare()];
+                (call("range", bounds.each_ref()), and(bounds.iter().map(|bound| Shape::Int.fact(bound))))
+            }
             ("unlab", _) => (Self::function(name, args), Term::truth(true)),
             ("tmgu", _) => (
                 Self::function(name, args),
@@ -396,7 +418,10 @@ impl<'a> Translator<'a> {
     }
 
     pub fn expansion(&mut self, closure: &Closure, args: &[Meaning]) -> Result<Meaning> {
-        if self.calls == DEEPEST_CALLS || args.len() != closure.lambda.parameters.len() {
+        if self.calls == DEEPEST_CALLS
+            || closure.lambda.itself.is_some()
+            || args.len() != closure.lambda.parameters.len()
+        {
             return Ok(self.unknown(Shape::Any));
         }
         let mut slots: Slots = closure

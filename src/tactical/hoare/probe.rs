@@ -276,7 +276,10 @@ impl Run<'_, '_, '_> {
     fn block(&mut self, statements: &[Statement]) -> Result<Option<(Jump, Occasion)>> {
         for statement in statements {
             let jump = deep(|| match statement {
-                Statement::Assign(..) => self.machine.block(std::slice::from_ref(statement)).map(|_| None),
+                Statement::Assign(slot, code) => {
+                    self.machine.slots[*slot] = Some(self.machine.evaluate(code)?);
+                    Ok(None)
+                }
                 Statement::Search(search) => Ok((!self.search(search)?)
                     .then_some((Jump::End, Occasion::Statement(search.formula.span.start)))),
                 Statement::If { condition, then, otherwise } => {
@@ -302,7 +305,11 @@ impl Run<'_, '_, '_> {
         depth: usize,
         line: usize,
     ) -> Result<Option<(Jump, Occasion)>> {
-        self.machine.start_loop(counters)?;
+        let sequences = counters.iter().map(|counter| self.machine.evaluate(&counter.sequence));
+        for (counter, sequence) in counters.iter().zip(sequences.collect::<Result<Vec<_>>>()?) {
+            self.machine.slots[counter.remainder] = Some(sequence);
+            self.machine.slots[counter.accumulator] = Some(Value::sequence([]));
+        }
         self.require(invariants, Occasion::Entry)?;
         if self.may_stray && self.random.bool() {
             self.stray(counters, invariants, body, depth, line)?;

@@ -238,6 +238,7 @@ impl Shape {
             ("choose" | "nth", [list, ..]) => list.element(),
             ("rest", [list]) => Shape::seq(list.element()),
             ("len" | "size", _) => Shape::Int,
+            ("range", _) => Shape::seq(Shape::Int),
             ("empty" | "labp" | "closed" | "conditional" | "holds", _) => Shape::Truth,
             ("innerpos", _) => Shape::seq(Shape::Position),
             ("args", _) => Shape::seq(Shape::Formula),
@@ -344,6 +345,7 @@ impl Shapes {
             (CodeKind::Tuple, _) => Shape::tuple(args),
             (CodeKind::Sequence, _) => Shape::seq(args.iter().fold(Shape::Nothing, |all, arg| all.join(arg))),
             (CodeKind::Exists(..), _) => Shape::Truth,
+            (CodeKind::Choice, _) => args[1].join(&args[2]),
             (_, Some((name, _))) => Shape::of_builtin(name, &args[1..]),
             (CodeKind::Call, _) => match (&args[..], constant_type(&code.args[0])) {
                 ([_, formula], Some(kind)) if lists_positions(&kind) => {

@@ -12,6 +12,7 @@ pub(crate) type Slot = usize;
 /// A set of the unknowns of one statement: its marked and quantified variables, a bit each.
 pub(crate) type Unknowns = u64;
 
+#[derive(Clone)]
 pub(crate) struct Code {
     pub kind: CodeKind,
     pub args: Children<Code>,
@@ -20,6 +21,7 @@ pub(crate) struct Code {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(crate) enum CodeKind {
     Constant(Value),
     Slot(Slot),
@@ -32,6 +34,10 @@ pub(crate) enum CodeKind {
     Call,
     Tuple,
     Sequence,
+    /// A condition, and the values if it holds and if not.
+    Choice,
+    /// A part of `$ … $` that has variables of the program in it, by its syntax axiom.
+    Phrase(Sym),
     Lambda(Arc<Lambda>),
     /// Whether some values of these unknowns make the one argument true. `forall` is its negation.
     Exists(Unknowns, Vec<Slot>),
@@ -40,22 +46,27 @@ pub(crate) enum CodeKind {
 pub(crate) struct Lambda {
     pub parameters: Vec<Slot>,
     pub captures: Vec<Slot>,
+    /// Where a recursive function has itself.
+    pub itself: Option<Slot>,
     pub body: Code,
     pub span: Span,
 }
 
 /// A formula whose marked variables are to be found.
+#[derive(Clone)]
 pub(crate) struct Search {
     pub formula: Code,
     /// For each marked variable: the slot of its unknown, and the slot that it then assigns.
     pub assigns: Vec<(Slot, Slot)>,
 }
 
+#[derive(Clone)]
 pub(crate) enum Pattern {
     Slot(Slot),
     Tuple(Children<Pattern>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Counter {
     pub pattern: Pattern,
     pub sequence: Code,
@@ -83,6 +94,7 @@ pub(crate) enum Statement {
         then: Children<Statement>,
         otherwise: Children<Statement>,
     },
+    /// `while (A) I` is a loop without counters around `if (A) I else break;`.
     For {
         counters: Vec<Counter>,
         invariants: Vec<Code>,
@@ -93,12 +105,78 @@ pub(crate) enum Statement {
     Jump(Jump, Span),
 }
 
+/// A value that an instruction reads where it lies.
+pub(crate) enum Operand {
+    Slot(Slot, Span),
+    Constant(Value),
+}
+
+pub(crate) enum Test {
+    Equal([Operand; 2]),
+    Truth(Operand),
+    Search(Search),
+}
+
+/// A step of the register code that the machine runs. A `target` is the place of an instruction.
+pub(crate) enum Instruction {
+    Copy {
+        to: Slot,
+        from: Operand,
+    },
+    Call {
+        to: Slot,
+        function: Operand,
+        args: Vec<Operand>,
+        span: Span,
+    },
+    /// Any other expression, from its tree.
+    Evaluate {
+        to: Slot,
+        code: Code,
+    },
+    Jump {
+        target: usize,
+    },
+    Branch {
+        test: Test,
+        when: bool,
+        target: usize,
+    },
+    /// Starts a counter on a sequence.
+    Start {
+        remainder: Slot,
+        accumulator: Slot,
+        sequence: Operand,
+    },
+    /// Checks the invariants and gives the counters their next elements, or else goes to `target`.
+    Round {
+        counters: Vec<Counter>,
+        invariants: Vec<Code>,
+        target: usize,
+    },
+    /// A formula statement, at which the program stops if it has no solution.
+    Require(Search),
+}
+
+#[derive(Default)]
+pub(crate) struct Routine {
+    pub instructions: Vec<Instruction>,
+    /// For each instruction, the statement that starts with it.
+    pub statements: Vec<Option<Span>>,
+    /// The variables, and then the registers for intermediate values.
+    pub slots: usize,
+}
+
 /// Code with the table of its variables.
 pub(crate) struct Unit {
     pub variables: Vec<Variable>,
+    /// The slots of the variables that statements can name, in order.
+    pub named: Vec<Slot>,
     /// What each slot holds at the start: the outer value of the same name, if there is one.
     pub initial: Vec<Option<Value>>,
     pub body: Children<Statement>,
+    /// The body as it is run.
+    pub routine: Routine,
 }
 
 pub(crate) struct Program {

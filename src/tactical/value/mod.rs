@@ -6,6 +6,7 @@ pub(super) mod native;
 pub(super) mod sequence;
 pub(super) mod types;
 
+use crate::source::list::List;
 use crate::source::stack::Children;
 use crate::source::wording::{brief, clip, join};
 use crate::source::{Error, Result, Span, deep};
@@ -16,7 +17,7 @@ use host::Call;
 use native::{Procedure, Signature};
 use sequence::Seq;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock, Weak};
 use types::Type;
 
 /// Truth values, numbers and tuples are formulas too, but always take their own variants, so that
@@ -36,6 +37,21 @@ pub(crate) enum Value {
     Closure(Arc<Closure>),
     Tactical(Arc<Program>),
     Tactic(Tactic),
+    State(Arc<ProofState>),
+}
+
+/// A proof in progress, as a program sees it. The host keeps the steps, and can make them again from this.
+pub(crate) struct ProofState {
+    pub root: Term,
+    /// Each tactic that was applied to the first goal, with the place of the result among its choices.
+    pub moves: List<(Tactic, usize)>,
+    pub goals: Vec<Term>,
+}
+
+impl ProofState {
+    pub fn of(goal: Term) -> Arc<ProofState> {
+        Arc::new(ProofState { root: goal.clone(), moves: List::default(), goals: vec![goal] })
+    }
 }
 
 pub(crate) struct Items {
@@ -88,6 +104,8 @@ pub(crate) enum TacticKind {
     /// A tactic of some logic, with its arguments.
     Native(&'static Signature, Children<Value>),
     Procedure(Box<dyn Procedure>),
+    /// The tactic of a recursive `let`, within its own definition.
+    Itself(OnceLock<Weak<TacticData>>),
 }
 
 pub(crate) struct TacticData {
@@ -102,6 +120,23 @@ pub(crate) struct Tactic(Arc<TacticData>);
 impl Tactic {
     pub fn new(name: &str, kind: TacticKind) -> Tactic {
         Tactic(Arc::new(TacticData { name: join(clip(name, 80).split_whitespace(), " "), kind }))
+    }
+
+    /// Makes this [`TacticKind::Itself`] stand for `whole`, which holds it.
+    pub fn tie(&self, whole: &Tactic) {
+        if let TacticKind::Itself(link) = &self.kind {
+            link.get_or_init(|| Arc::downgrade(&whole.0));
+        }
+    }
+
+    /// Whether a part of it stands for it.
+    pub fn is_recursive(&self) -> bool {
+        Arc::weak_count(&self.0) > 0
+    }
+
+    /// What this [`TacticKind::Itself`] stands for.
+    pub fn whole(&self) -> Option<Tactic> {
+        if let TacticKind::Itself(link) = &self.kind { link.get()?.upgrade().map(Tactic) } else { None }
     }
 
     /// Its own for as long as it lives.
@@ -152,6 +187,7 @@ impl Value {
     }
 
     /// Symbols when written out.
+    #[inline]
     pub fn size(&self) -> usize {
         match self {
             Value::Formula(term) => term.size(),
@@ -212,6 +248,10 @@ impl Value {
         if let Value::Seq(sequence) = self { Ok(sequence) } else { Err(self.is_not("a sequence")) }
     }
 
+    pub fn as_state(&self) -> Result<&Arc<ProofState>> {
+        if let Value::State(state) = self { Ok(state) } else { Err(self.is_not("a proof state")) }
+    }
+
     pub fn as_tactic(&self) -> Result<&Tactic> {
         match self {
             Value::Tactic(tactic) => Ok(tactic),
@@ -232,6 +272,21 @@ impl Value {
         })
     }
 
+    /// The value as it prints, with the formulas that `spell` knows in their own notation.
+    pub fn spelt(&self, spell: &dyn Fn(&Term) -> Option<String>) -> String {
+        let list =
+            |items: &mut dyn Iterator<Item = Value>| deep(|| join(items.map(|item| item.spelt(spell)), ", "));
+        match self {
+            Value::Formula(term) if let Some(text) = spell(term) => text,
+            Value::Seq(items) => format!("[{}]", list(&mut items.clone())),
+            Value::Tuple(items) => format!("({})", list(&mut items.values.iter().cloned())),
+            Value::State(state) => {
+                format!("<state: [{}]>", list(&mut state.goals.iter().cloned().map(Value::from)))
+            }
+            _ => self.to_string(),
+        }
+    }
+
     pub fn is_not(&self, expected: &str) -> Error {
         let kind = match self {
             Value::Omega | Value::Truth(_) => {
@@ -247,6 +302,7 @@ impl Value {
             Value::Function(_) | Value::Closure(_) => "function",
             Value::Tactical(_) => "tactical",
             Value::Tactic(_) => "tactic",
+            Value::State(_) => "proof state",
         };
         Error::new(format!("expected {expected}, but this is the {kind} `{}`", brief(self)))
     }
@@ -275,6 +331,7 @@ impl PartialEq for Value {
             (Value::Closure(a), Value::Closure(b)) => Arc::ptr_eq(a, b),
             (Value::Tactical(a), Value::Tactical(b)) => Arc::ptr_eq(a, b),
             (Value::Tactic(a), Value::Tactic(b)) => Arc::ptr_eq(&a.0, &b.0),
+            (Value::State(a), Value::State(b)) => Arc::ptr_eq(a, b),
             _ => false,
         }
     }
@@ -303,6 +360,7 @@ impl fmt::Display for Value {
             Value::Closure(closure) => f.write_str(closure.lambda.span.text()),
             Value::Tactical(program) => program.name.fmt(f),
             Value::Tactic(tactic) => f.write_str(&tactic.name),
+            Value::State(state) => list("<state: [", &mut state.goals.iter().cloned().map(Value::from), "]>"),
         }
     }
 }

@@ -45,11 +45,12 @@ impl Signature {
         };
         let function = |arity| {
             Function::value(self.name, arity, move |call| {
-                (self.check)(call.args)?;
+                let values = call.values();
+                (self.check)(&values)?;
                 Ok(match self.arguments {
-                    Arguments::Spelt(spell) => tactic(&spell(call.args)?, call.args),
-                    Arguments::Optional => tactic(self.name, call.args),
-                    _ => tactic(call.span.text(), call.args),
+                    Arguments::Spelt(spell) => tactic(&spell(&values)?, &values),
+                    Arguments::Optional => tactic(self.name, &values),
+                    _ => tactic(call.span.text(), &values),
                 })
             })
         };

@@ -101,6 +101,15 @@ impl Seq {
         }
     }
 
+    /// Takes off the first element, and shows it without copying it.
+    #[inline]
+    pub fn with_next<T>(&mut self, look: impl FnOnce(&Value) -> T) -> Option<T> {
+        match self {
+            Seq::Short(items, start) => items.values.get(*start as usize).map(look).inspect(|_| *start += 1),
+            _ => self.next().map(|value| look(&value)),
+        }
+    }
+
     pub fn single(value: Value) -> Seq {
         Seq::Short(Items::new([value]), 0)
     }

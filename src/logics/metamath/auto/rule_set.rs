@@ -76,7 +76,9 @@ impl RuleSet {
                 let schema = theory
                     .schema(id)
                     .ok()
-                    .filter(|schema| *schema.conclusion.head() != Head::Tuple || theory.is_judgement(&schema.conclusion))?
+                    .filter(|schema| {
+                        *schema.conclusion.head() != Head::Tuple || theory.is_judgement(&schema.conclusion)
+                    })?
                     .into_owned();
                 Some(InferenceRule::new(theory.library.get(id).label, schema, Some(id)))
             });
