@@ -2,7 +2,8 @@
 
 mod run;
 
-use crate::metamath::{write_mm, write_smm};
+use crate::metamath::lint::{Report, lint};
+use crate::metamath::{Dialect, Library, WrongProofs, write_mm, write_smm};
 use crate::session::journal::{Journal, Resumed, state_folder};
 use crate::session::{Session, check_file};
 use crate::shell::printer::{Colour, Printer, StandardOutput};
@@ -56,6 +57,8 @@ enum Action {
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
+    /// Verify a Metamath library, and check its grammar, definitions, `$j usage` and comments
+    Lint { file: PathBuf },
     /// Convert between .mm and .smm
     Convert { input: PathBuf, output: PathBuf },
     /// Print completions for a shell
@@ -98,6 +101,7 @@ pub fn main() -> ExitCode {
         Some(Action::Check { files }) => {
             Ok(files.iter().map(|path| launcher.check(path)).fold(Status::Well, Status::max))
         }
+        Some(Action::Lint { file }) => launcher.lint(&file),
         Some(Action::Convert { input, output }) => launcher.convert(&input, &output),
         Some(Action::Completions { shell }) => {
             clap_complete::generate(shell, &mut Arguments::command(), "quod", &mut StandardOutput);
@@ -200,6 +204,34 @@ impl Launcher {
                 status
             }
         }
+    }
+
+    fn lint(&self, path: &Path) -> Result<Status> {
+        if FileKind::of(path)? != FileKind::Metamath {
+            return Err(Error::of_kind(ErrorKind::File, "`lint` takes a file that ends in .mm"));
+        }
+        let budget = self.session().budget(None).uncounted();
+        let Report { errors, warnings } = self.printer.watching(|| {
+            let loaded = Library::default().read(
+                file::read(path)?,
+                Dialect::Metamath,
+                WrongProofs::Incomplete,
+                &budget,
+            )?;
+            let mut report = lint(&loaded.library, &budget)?;
+            report.errors.splice(0..0, loaded.incomplete);
+            Ok::<_, Error>(report)
+        })?;
+        warnings.iter().for_each(|warning| self.printer.warning(warning));
+        errors.iter().for_each(|error| self.printer.error(error));
+        let (verdict, status) =
+            if errors.is_empty() { ("ok", Status::Well) } else { ("failed", Status::Wrong) };
+        self.printer.output(&format!(
+            "{verdict}: {}, {}\n",
+            count(errors.len(), "error"),
+            count(warnings.len(), "warning")
+        ));
+        Ok(status)
     }
 
     fn convert(&self, input: &Path, output: &Path) -> Result<Status> {

@@ -28,7 +28,7 @@ pub(super) trait Searchable: Obligations {
 
 const AUTO: Signature = Signature {
     name: "auto",
-    usage: "auto, auto(LABEL, …, time=SECONDS, prefer=[…], avoid=[…])",
+    usage: "auto, auto(LABEL, …, time=SECONDS, prefer=[…], avoid=[…], without=[…])",
     summary: "searches for a whole proof; see `help auto`",
     arguments: Arguments::Optional,
     check: |all| Options::read(all).map(drop),
@@ -50,6 +50,8 @@ pub(super) struct Options {
     time: Option<Duration>,
     pub preferred: Vec<String>,
     pub avoided: Vec<String>,
+    /// Axioms on which the proof must not rest.
+    pub without: Vec<String>,
 }
 
 impl Options {
@@ -65,9 +67,10 @@ impl Options {
                 }
                 "prefer" => options.preferred.extend(texts(&value)?),
                 "avoid" => options.avoided.extend(texts(&value)?),
+                "without" => options.without.extend(texts(&value)?),
                 _ => {
                     return Err(Error::new(format!("`auto` has no option `{key}`"))
-                        .note("its options are `time`, `prefer` and `avoid`"));
+                        .note("its options are `time`, `prefer`, `avoid` and `without`"));
                 }
             }
         }
@@ -75,7 +78,7 @@ impl Options {
     }
 
     pub fn avoids(&self, name: Sym) -> bool {
-        self.avoided.iter().any(|avoided| avoided == name.as_str())
+        self.avoided.iter().chain(&self.without).any(|avoided| avoided == name.as_str())
     }
 }
 

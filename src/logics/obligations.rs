@@ -21,6 +21,16 @@ pub(super) trait Obligations: Logic<World = World> {
     /// Applies a rule, a theorem or a hypothesis backwards.
     fn use_rule(runner: &mut Runner<'_, Self>, goal: &Goal, usage: &Use) -> Result<Outcome>;
 
+    /// The same for one that does not fit the goal itself, but may with further steps.
+    fn use_indirectly(
+        _runner: &mut Runner<'_, Self>,
+        _goal: &Goal,
+        _usage: &Use,
+        _may_leave_goals: bool,
+    ) -> Result<Outcome> {
+        Ok(None)
+    }
+
     /// The first bindings that make two statements equal.
     fn unifier(runner: &Runner<'_, Self>, a: &Term, b: &Term) -> Result<Option<WorkBindings>>;
 
@@ -68,7 +78,8 @@ fn next_match<L: Obligations>(
         && !runner.tree.lemmas.contains_key(&usage.name);
     choice.resume = Some(choice.from + 1).filter(|&next| is_open && next < MOST_MATCHES);
     if choice.from == 0 {
-        return use_named(runner, goal, usage);
+        return use_named(runner, goal, usage)?
+            .map_or_else(|| L::use_indirectly(runner, goal, usage, true), |goals| Ok(Some(goals)));
     }
     match use_named(runner, goal, &Use { choice: Some(choice.from + 1), ..usage.clone() }) {
         // The first match has shown that only the number can be wrong.
@@ -135,6 +146,13 @@ fn next_assumption<L: Obligations>(
         if let closed @ Some(_) = runner.quietly(|runner| use_named(runner, goal, &Use::of(name, 1)))? {
             // Where there is nothing to bind, one way is as good as another.
             choice.resume = formula.contains(Contains::WORK).then_some(index + 1);
+            return Ok(closed);
+        }
+    }
+    for &name in names.iter().filter(|_| choice.from == 0) {
+        if let closed @ Some(_) =
+            runner.quietly(|runner| L::use_indirectly(runner, goal, &Use::of(name, 1), false))?
+        {
             return Ok(closed);
         }
     }

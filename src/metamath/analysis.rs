@@ -1,6 +1,6 @@
 //! The cache that a library keeps for the tactics that work on it.
 
-use super::citations::Usage;
+use super::citations::{Directives, Usage};
 use super::grammar::Grammar;
 use super::schema::Schema;
 use crate::kernel::metamath::{AssertionId, Symbol};
@@ -18,5 +18,8 @@ pub(super) struct Analysis {
     pub slots: FxHashMap<Symbol, Vec<Term>>,
     pub schemas: Vec<OnceLock<Option<Box<Schema>>>>,
     pub usage: OnceLock<Usage>,
+    pub directives: OnceLock<Directives>,
     pub conclusions: OnceLock<Index<AssertionId>>,
+    /// The same, of the assertions without hypotheses.
+    pub closed: OnceLock<Index<AssertionId>>,
 }

@@ -79,6 +79,17 @@ impl Library {
         cited.into_iter().flat_map(Frame::essentials).map(|(index, ..)| node.children[index])
     }
 
+    /// The steps of a proof that are not syntax.
+    pub(super) fn logical_nodes(&self, dag: &Dag, root: NodeId) -> FxHashSet<NodeId> {
+        let mut logical = FxHashSet::from_iter([root]);
+        for node in (0..=root).rev() {
+            if logical.contains(&node) {
+                logical.extend(self.logical_children(dag, node));
+            }
+        }
+        logical
+    }
+
     /// What each of the `wanted` nodes of a proof proves, as the checker computes it.
     pub fn expressions(
         &self,
@@ -105,12 +116,7 @@ impl Library {
         let frame = &self.get(id).frame;
         let proof = self.proof(id)?;
         let (dag, of_step, root) = self.dag(&proof);
-        let mut logical = FxHashSet::from_iter([root]);
-        for node in (0..=root).rev() {
-            if logical.contains(&node) {
-                logical.extend(self.logical_children(&dag, node));
-            }
-        }
+        let logical = self.logical_nodes(&dag, root);
         let expressions = self.expressions(frame, &proof, &of_step, &logical, budget)?;
         let nodes: Vec<NodeId> = (0..=root).filter(|node| logical.contains(node)).collect();
         let theory = self.spelling();

@@ -4,6 +4,7 @@
 //! Nodes are hash-consed (Ershov, 1958), and a child always comes before its parent, so one pass in
 //! order visits a proof bottom up without recursion.
 
+use super::database::GAP;
 use crate::kernel::metamath::{AssertionId, Proof, Step};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -12,7 +13,7 @@ pub(crate) type NodeId = u32;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Node {
-    /// Never `Save` or `Recall`.
+    /// Never `Save` or `Recall`, but perhaps a gap.
     pub step: Step,
     /// One for each hypothesis of the cited assertion, in the frame's order.
     pub children: SmallVec<[NodeId; 6]>,
@@ -45,6 +46,7 @@ impl Dag {
         let mut of_step = Vec::with_capacity(proof.steps.len());
         for &step in &proof.steps {
             let node = match step {
+                GAP => dag.add(step, []),
                 Step::Save => {
                     saved.extend(stack.pop());
                     saved[saved.len() - 1]

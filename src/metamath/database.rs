@@ -2,16 +2,19 @@
 //!
 //! Proofs stay as text and are decoded when needed, so a loaded library costs little more than its files.
 
-use crate::kernel::metamath::{AssertionId, Frame, Premise, Symbol, Theorem, Token, Variable};
-use crate::source::{Source, Span};
+use crate::kernel::metamath::{AssertionId, Frame, Premise, Step, Symbol, Theorem, Token, Variable};
+use crate::source::{Source, Span, file};
 use crate::term::Sym;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Variables in one assertion and its proof. The checker keeps a square table of them.
 pub(crate) const MOST_VARIABLES: usize = 4096;
+
+/// A `?` in a proof. The checker refuses it, as it does any step that was never saved.
+pub(crate) const GAP: Step = Step::Recall(u32::MAX);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dialect {
@@ -163,8 +166,11 @@ pub(crate) struct Database {
     /// The `$e`s and the last `$d` in scope where reading has got to.
     pub essentials: Vec<u32>,
     pub last_disjoint: Option<u32>,
-    /// Theorems whose proofs have `?` steps, or cite one that has.
+    /// Theorems whose proofs have `?` steps or are wrong, or cite one such.
     pub unproved: FxHashSet<AssertionId>,
+    pub wrong: FxHashSet<AssertionId>,
+    /// A file as it is about to be written, to be read in place of what is there.
+    pub edited: Option<Arc<Source>>,
 }
 
 impl Database {
@@ -227,6 +233,17 @@ impl Database {
             work += symbols.len();
         }
         work + pairs.len()
+    }
+
+    /// The `$f` that a variable has where the assertion `at` stands, as an index of the hypotheses.
+    pub fn floating_at(&self, variable: Variable, at: AssertionId) -> Option<usize> {
+        self.hypotheses.iter().position(|own| own.floating == Some(variable) && own.scope.contains(&at.0))
+    }
+
+    pub fn read_file(&self, path: &Path) -> crate::source::Result<Arc<Source>> {
+        let is_edited =
+            |edited: &Arc<Source>| edited.path.as_deref().map(file::identity) == Some(file::identity(path));
+        self.edited.clone().filter(is_edited).map_or_else(|| file::read(path), Ok)
     }
 
     pub fn span(&self, extent: Extent) -> Span {

@@ -3,7 +3,7 @@
 //! A compressed proof (the Metamath book, appendix B) is a row of numbers in mixed base 5 and 20. They
 //! count the mandatory hypotheses, then the listed labels, then the steps saved so far by `Z`.
 
-use super::database::{Assertion, Database, Extent, Justification, Named, Numbering};
+use super::database::{Assertion, Database, Extent, GAP, Justification, Named, Numbering};
 use super::scanner::Scanner;
 use crate::kernel::metamath::{AssertionId, Frame, Proof, Step};
 use crate::source::{Error, Span};
@@ -32,6 +32,8 @@ pub(super) struct Decoder {
     /// What the numbers of a compressed proof stand for.
     table: Vec<Step>,
     numbering: Numbering,
+    /// Whether a `?`, or anything that makes no sense, is read as a [`GAP`].
+    is_lenient: bool,
 }
 
 struct Decoding<'a> {
@@ -42,6 +44,10 @@ struct Decoding<'a> {
 }
 
 impl Decoder {
+    pub fn lenient() -> Decoder {
+        Decoder { is_lenient: true, ..Decoder::default() }
+    }
+
     /// Fills [`Self::proof`]. `place` is told where in the source each step stands.
     pub fn decode(
         &mut self,
@@ -139,7 +145,7 @@ impl Decoder {
                 break;
             }
             match self.cited(&from, label)? {
-                Step::Hypothesis(_) => {
+                Step::Hypothesis(_) if !self.is_lenient => {
                     return Err(from.wrong(
                         label,
                         format!(
@@ -161,7 +167,7 @@ impl Decoder {
                         let index = std::mem::take(&mut number)
                             .saturating_mul(20)
                             .saturating_add((letter - b'A').into());
-                        let Some(&step) = self.table.get(index) else {
+                        let Some(&step) = self.table.get(index).or(self.is_lenient.then_some(&GAP)) else {
                             return wrong("this refers past the last saved step");
                         };
                         step
@@ -178,6 +184,7 @@ impl Decoder {
                         saved += 1;
                         Step::Save
                     }
+                    _ if self.is_lenient => GAP,
                     b'?' => return Err(Undecodable::Incomplete(from.scanner.span(&letters[at..=at]))),
                     _ => return wrong("a compressed proof holds only capital letters"),
                 };
@@ -193,7 +200,12 @@ impl Decoder {
         }
     }
 
+    #[inline]
     fn cited(&mut self, from: &Decoding<'_>, label: &str) -> Result<Step> {
+        self.step_named(from, label).or_else(|fault| if self.is_lenient { Ok(GAP) } else { Err(fault) })
+    }
+
+    fn step_named(&mut self, from: &Decoding<'_>, label: &str) -> Result<Step> {
         let problem = match from.database.labels.get(label) {
             Some(&Named::Assertion(id)) if id < from.id => return Ok(Step::Assertion(id)),
             Some(&Named::Assertion(id)) if id == from.id => "is the theorem being proved",

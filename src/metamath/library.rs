@@ -7,7 +7,7 @@ use super::notation::Notation;
 use super::reading::Reading;
 use super::schema::Schema;
 use super::verify::{Verdict, explain, verify};
-use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step};
+use crate::kernel::metamath::{AssertionId, Checker, Frame, Proof, Step, Theorem};
 use crate::source::wording::suggestion;
 use crate::source::{Budget, Error, Result, Source};
 use crate::term::Sym;
@@ -29,6 +29,14 @@ pub(crate) struct Library {
     pub(super) analysis: Arc<OnceLock<Analysis>>,
 }
 
+/// What becomes of a file in which only proofs are wrong.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum WrongProofs {
+    Refused,
+    /// They count as incomplete.
+    Incomplete,
+}
+
 pub(crate) struct Loaded {
     pub library: Library,
     /// `3 axioms, 5 theorems`, of what this load brought in. Scripts read it, so it is always plural.
@@ -40,6 +48,27 @@ pub(crate) struct Loaded {
 impl Library {
     /// This library with `source` read and verified after it.
     pub fn extended(&self, source: Arc<Source>, dialect: Dialect, budget: &Budget) -> Result<Loaded> {
+        self.read(source, dialect, WrongProofs::Refused, budget)
+    }
+
+    /// The library's files as they are now, but with `edited` in place of its own.
+    pub fn read_again(&self, edited: Option<Arc<Source>>, budget: &Budget) -> Result<Library> {
+        let empty =
+            Library { database: Arc::new(Database { edited, ..Database::default() }), ..Library::default() };
+        self.database.roots.iter().try_fold(empty, |library, (path, dialect)| {
+            Ok(library
+                .read(library.database.read_file(path)?, *dialect, WrongProofs::Incomplete, budget)?
+                .library)
+        })
+    }
+
+    pub fn read(
+        &self,
+        source: Arc<Source>,
+        dialect: Dialect,
+        wrong_proofs: WrongProofs,
+        budget: &Budget,
+    ) -> Result<Loaded> {
         let first = self.database.next_id();
         let budget = budget.uncounted();
         let reader = match dialect {
@@ -51,12 +80,13 @@ impl Library {
         let mut is_wrong = !faults.is_empty();
         let mut incomplete = Vec::new();
         for (id, verdict) in verify(&database, first, &budget)? {
-            is_wrong |= matches!(verdict, Verdict::Wrong(_));
-            if let Verdict::Incomplete(error) = &verdict {
-                database.unproved.insert(id);
-                incomplete.push(error.clone());
+            if let Verdict::Wrong(error) = &verdict {
+                is_wrong |= wrong_proofs == WrongProofs::Refused || error.is_cutoff();
+                database.wrong.insert(id);
             }
             let (Verdict::Incomplete(error) | Verdict::Wrong(error)) = verdict;
+            database.unproved.insert(id);
+            incomplete.push(error.clone());
             faults.push((id, error));
         }
         if is_wrong {
@@ -190,13 +220,17 @@ impl Library {
     pub fn proof(&self, id: AssertionId) -> Result<Cow<'_, Proof>> {
         let Assertion { label, justification, .. } = self.get(id);
         let mut decoder = Decoder::default();
+        let advice = || format!("`edit {label}` opens what there is of it");
         match justification {
             Justification::Axiom => Err(Error::new(format!("`{label}` is an axiom, so it has no proof"))),
             Justification::Session { theorem, .. } => Ok(Cow::Borrowed(theorem.proof())),
+            _ if self.database.wrong.contains(&id) => {
+                Err(Error::new(format!("the proof of `{label}` is wrong")).note(advice()))
+            }
             _ => match decoder.decode(&self.database, id, |_| {}) {
                 Ok(()) => Ok(Cow::Owned(decoder.proof)),
                 Err(Undecodable::Wrong(error)) => Err(error),
-                Err(_) => Err(Error::new(format!("the proof of `{label}` is incomplete"))),
+                Err(_) => Err(Error::new(format!("the proof of `{label}` is incomplete")).note(advice())),
             },
         }
     }
@@ -211,15 +245,42 @@ impl Library {
         budget: &Budget,
     ) -> Result<AssertionId> {
         self.check_label(label.as_str())?;
-        let cite = |id| self.may_cite(id, reproves).then(|| &self.get(id).frame);
+        let theorem = self.checked(frame, proof, reproves, budget)?;
+        Ok(self.push(label, theorem.frame().clone(), Justification::Session { theorem, reproves }))
+    }
+
+    /// Gives a theorem of the session another proof, which the checker must pass.
+    pub fn replace_proof(&mut self, id: AssertionId, proof: Proof, budget: &Budget) -> Result<()> {
+        let old = self.get(id).clone();
+        let Justification::Session { reproves, .. } = old.justification else {
+            return Err(Error::new(format!("`{}` was not proved in this session", old.label)));
+        };
+        let theorem = self.checked(old.frame.clone(), proof, reproves.or(Some(id)), budget)?;
+        let new = Assertion { justification: Justification::Session { theorem, reproves }, ..old };
+        self.added[(id.0 - FIRST_ADDED) as usize] = Arc::new(new);
+        Ok(())
+    }
+
+    /// The loaded theorem that `id` proves again.
+    pub fn reproved(&self, id: AssertionId) -> Option<AssertionId> {
+        if let Justification::Session { reproves, .. } = self.get(id).justification { reproves } else { None }
+    }
+
+    fn checked(
+        &self,
+        frame: Frame,
+        proof: Proof,
+        before: Option<AssertionId>,
+        budget: &Budget,
+    ) -> Result<Arc<Theorem>> {
+        let cite = |id| self.may_cite(id, before).then(|| &self.get(id).frame);
         let theorem = Checker::new(budget.limits().size).prove(frame.clone(), proof.clone(), cite).map_err(
             |(step, fault)| {
                 explain(&self.database, |id| self.get(id), &frame, &proof, step, fault)
                     .within("the checker refuses the proof")
             },
         )?;
-        let frame = theorem.frame().clone();
-        Ok(self.push(label, frame, Justification::Session { theorem: Arc::new(theorem), reproves }))
+        Ok(Arc::new(theorem))
     }
 
     pub(super) fn add_axiom(&mut self, label: Sym, frame: Frame) -> Result<AssertionId> {
@@ -268,7 +329,7 @@ impl Proof {
 }
 
 /// Marks what rests on an incomplete proof, so that no new theorem can be built on it.
-fn spread_unproved(database: &mut Database) {
+pub(super) fn spread_unproved(database: &mut Database) {
     let Some(&first) = database.unproved.iter().min() else { return };
     let mut decoder = Decoder::default();
     for id in (first.0..database.next_id().0).map(AssertionId) {

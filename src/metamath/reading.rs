@@ -94,7 +94,8 @@ impl<'a> Reading<'a> {
         if !self.database.included.insert(file::identity(path)) {
             return Ok(());
         }
-        let source = file::read(path).map_err(|error| error.with_kind(ErrorKind::Invalid).at(name))?;
+        let source =
+            self.database.read_file(path).map_err(|error| error.with_kind(ErrorKind::Invalid).at(name))?;
         deep(|| self.read(source))
     }
 }

@@ -1,29 +1,39 @@
-//! Carries an edit of one stored proof over to the libraries that were read before it.
+//! Carries an edit of a library's file over to the libraries that were read before it.
 //!
-//! Only the text of that proof differs, so every statement keeps its number, and the session's own
+//! Only the text of one proof differs, or a theorem is put in that the session has as its own. So every
+//! statement keeps its number, and the session's own
 //! theorems still rest on what they did. No file is read again.
 
 use super::Library;
 use super::database::{Database, Extent, Justification};
 use super::decode::Decoder;
-use super::verify::{Verdict, verify};
-use crate::kernel::metamath::AssertionId;
+use super::library::spread_unproved;
+use super::verify::{Verdict, verify_one};
+use crate::kernel::metamath::{AssertionId, Checker};
 use crate::source::{Budget, Error, Result, Source};
 use std::sync::Arc;
 
 pub(crate) struct Replacement {
-    theorem: AssertionId,
+    /// The theorem with the new proof, and whether that is complete.
+    proof: Option<(AssertionId, bool)>,
     old: Arc<Source>,
     new: Arc<Source>,
-    /// Where the old proof ends.
+    /// Where the text that was replaced ends.
     end: u32,
     /// Each database that has been edited, and the library that came of it, since undo meets them again.
     made: Vec<(Arc<Database>, Library)>,
 }
 
 impl Replacement {
-    /// `text` is the file of `theorem` with another proof for it, which the checker must accept.
-    pub fn checked(library: &Library, theorem: AssertionId, text: String, budget: &Budget) -> Result<Self> {
+    /// `text` is the file of `theorem` with another proof for it, which the checker must accept
+    /// if it is complete.
+    pub fn checked(
+        library: &Library,
+        theorem: AssertionId,
+        text: String,
+        is_complete: bool,
+        budget: &Budget,
+    ) -> Result<Self> {
         let Justification::Metamath { proof, .. } = library.get(theorem).justification else {
             return Err(Error::new("only a proof in a .mm file can be replaced"));
         };
@@ -33,13 +43,21 @@ impl Replacement {
             return Err(Error::new(format!("this would change more of {} than one proof", old.name)));
         }
         let new = Source::of_file(old.path.as_deref().unwrap_or(old.name.as_ref()), text);
-        let mut replacement = Replacement { theorem, old, new, end: proof.end, made: Vec::new() };
+        let mut replacement =
+            Replacement { proof: Some((theorem, is_complete)), old, new, end: proof.end, made: Vec::new() };
         let mut edited = library.clone();
         replacement.apply(&mut edited);
-        match verify(&edited.database, theorem, &budget.uncounted())?.into_iter().next() {
-            Some((id, Verdict::Wrong(error) | Verdict::Incomplete(error))) if id == theorem => Err(error),
-            _ => Ok(replacement),
+        let mut checker = Checker::new(budget.limits().size);
+        match verify_one(&edited.database, theorem, &mut Decoder::default(), &mut checker) {
+            Some(Verdict::Incomplete(_)) if !is_complete => Ok(replacement),
+            Some(Verdict::Wrong(error) | Verdict::Incomplete(error)) => Err(error),
+            None => Ok(replacement),
         }
+    }
+
+    /// `new` is `old` with something put in at an offset.
+    pub fn insertion(old: Arc<Source>, new: Arc<Source>, at: usize) -> Self {
+        Replacement { proof: None, old, new, end: at as u32, made: Vec::new() }
     }
 
     /// Does nothing to a library that does not hold the old text.
@@ -76,9 +94,20 @@ impl Replacement {
                 shift(proof);
             }
         }
+        let Some((theorem, is_complete)) = self.proof else { return database };
+        database.wrong.remove(&theorem);
+        if !is_complete {
+            database.unproved.insert(theorem);
+            spread_unproved(&mut database);
+            return database;
+        }
         // The old proof may have been the only gap in these.
-        let mut doubtful: Vec<_> =
-            database.unproved.iter().copied().filter(|&id| id >= self.theorem).collect();
+        let mut doubtful: Vec<_> = database
+            .unproved
+            .iter()
+            .copied()
+            .filter(|&id| id >= theorem && !database.wrong.contains(&id))
+            .collect();
         doubtful.sort_unstable();
         let mut decoder = Decoder::default();
         for id in doubtful {

@@ -93,6 +93,25 @@ impl Instantiation {
         self.slots.into_iter().collect()
     }
 
+    /// `statement` with the values so far, if it needs no other.
+    pub fn instance(&self, statement: &Term) -> Option<Term> {
+        let is_known = |part: &Term| slot_of(part).is_none_or(|slot| self.slots[slot].is_some());
+        let value = &mut |leaf: &Term| self.slots[slot_of(leaf)?].clone();
+        statement.subterms().all(is_known).then(|| statement.substitute(Contains::WORK, value))
+    }
+
+    /// Whether [`Self::match_schema`] could succeed, but for a variable without a value that stands twice.
+    pub fn may_match(&self, statement: &Term, term: &Term) -> bool {
+        match slot_of(statement) {
+            Some(slot) => self.slots[slot].as_ref().is_none_or(|value| value == term),
+            None => {
+                let mut pairs = statement.args().iter().zip(term.args());
+                statement.same_head(term)
+                    && statement.descend(|| pairs.all(|(part, other)| self.may_match(part, other)))
+            }
+        }
+    }
+
     /// Binds only the schema's variables, so that `statement` becomes `term`.
     pub fn match_schema(&mut self, statement: &Term, term: &Term) -> bool {
         match slot_of(statement) {

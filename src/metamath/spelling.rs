@@ -114,6 +114,15 @@ impl Theory {
                 .notated(work, |notated| notated.read(text, wanted))
                 .or_else(|error| raw().ok_or(error));
         }
+        self.raw(text, reading, work)
+    }
+
+    /// Reads a statement in Metamath's own symbols, whatever notation there is.
+    pub(super) fn raw_statement(&self, text: &Span, work: &dyn Fn(u32) -> Option<Term>) -> Result<Term> {
+        self.raw(text, Reading::Statement, work)
+    }
+
+    fn raw(&self, text: &Span, reading: Reading, work: &dyn Fn(u32) -> Option<Term>) -> Result<Term> {
         self.read(text, reading, work)?.map_err(|unparsed| {
             let what = if let Reading::Value(typecode) = reading { typecode.as_str() } else { "statement" };
             match unparsed {

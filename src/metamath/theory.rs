@@ -87,8 +87,14 @@ impl Theory {
     }
 
     pub fn fallback_warning(&self) -> Option<Error> {
+        let warning =
+            Error::new(format!("matching strings instead of terms, since {}", self.fallback_reason()?));
+        Some(warning.note("`match=N` chooses among matches; `set matching strings` ends this warning"))
+    }
+
+    pub(super) fn fallback_reason(&self) -> Option<String> {
         let axiom = |id, what| format!("the syntax axiom `{}` {what}", self.library.get(id).label);
-        let reason = match self.fallback? {
+        Some(match self.fallback? {
             Fallback::Grammar(Flaw::NoSyntax) => "the library has no syntax axioms to parse by".into(),
             Fallback::Grammar(Flaw::Empty(id)) => axiom(id, "allows an empty phrase"),
             Fallback::Grammar(Flaw::OpenEnded(id)) => axiom(id, "starts and ends with its own type"),
@@ -98,9 +104,7 @@ impl Theory {
                 format!("`{}` does not parse in exactly one way", self.library.get(id).label)
             }
             Fallback::AmbiguousGoal => "the goal or a hypothesis parses in more than one way".into(),
-        };
-        let warning = Error::new(format!("matching strings instead of terms, since {reason}"));
-        Some(warning.note("`match=N` chooses among matches; `set matching strings` ends this warning"))
+        })
     }
 
     /// Whether `statement` is a parsed one such as `positive X ph`.
@@ -119,6 +123,7 @@ impl Theory {
             slots: grammar.types.iter().map(slots).collect(),
             grammar,
             usage: OnceLock::new(),
+            directives: OnceLock::new(),
             leaves: (database.symbols.iter())
                 .map(|entry| {
                     if entry.kind == SymbolKind::Constant {
@@ -130,6 +135,7 @@ impl Theory {
                 .collect(),
             schemas: database.assertions.iter().map(|_| OnceLock::new()).collect(),
             conclusions: OnceLock::new(),
+            closed: OnceLock::new(),
         };
         self.library.analysis.get_or_init(|| {
             let notation = &self.library.notation;
@@ -197,7 +203,18 @@ impl Theory {
         Some(Schema { variables, conclusion: hypotheses.pop()?, hypotheses })
     }
 
+    /// The place of the first of an assertion's statements that does not parse, and whether it is ambiguous.
+    pub(super) fn first_unparsed(&self, id: AssertionId) -> Option<(usize, bool)> {
+        let frame = self.frame(id);
+        let mut parses = frame.statements().map(|tokens| self.parse_tokens(tokens, frame)).enumerate();
+        parses.find_map(|(place, parse)| Some((place, matches!(parse.err()?, Unparsed::Ambiguous))))
+    }
+
     fn statement_of(&self, tokens: &[Token], frame: &Frame) -> Option<Term> {
+        self.parse_tokens(tokens, frame).ok()
+    }
+
+    fn parse_tokens(&self, tokens: &[Token], frame: &Frame) -> Result<Term, Unparsed> {
         let slots = &self.analysis().slots;
         let input = tokens.iter().map(|token| {
             match token.as_variable().map(|number| (number, frame.variables[number].typecode)) {
@@ -208,7 +225,7 @@ impl Theory {
                 None => Input::Constant(frame.symbol(*token, &[])),
             }
         });
-        self.parse_input(&input.collect::<Vec<_>>(), Reading::Statement).ok()
+        self.parse_input(&input.collect::<Vec<_>>(), Reading::Statement)
     }
 
     pub(super) fn parse_input(&self, input: &[Input], reading: Reading) -> Result<Term, Unparsed> {
@@ -368,14 +385,29 @@ impl Theory {
 
     /// The loaded assertions, filed under their conclusions.
     pub fn index(&self, budget: &Budget) -> Result<&Index<AssertionId>> {
-        let cell = &self.analysis().conclusions;
+        self.filed(&self.analysis().conclusions, |_| true, budget)
+    }
+
+    /// The same for those without hypotheses.
+    pub fn closed_index(&self, budget: &Budget) -> Result<&Index<AssertionId>> {
+        self.filed(&self.analysis().closed, |frame| frame.essentials().next().is_none(), budget)
+    }
+
+    fn filed<'a>(
+        &self,
+        cell: &'a OnceLock<Index<AssertionId>>,
+        is_wanted: fn(&Frame) -> bool,
+        budget: &Budget,
+    ) -> Result<&'a Index<AssertionId>> {
         if let Some(index) = cell.get() {
             return Ok(index);
         }
         let allowance = &budget.allowance;
         let assertions = &self.library.database.assertions;
         let parse = |frame: &Frame| {
-            (!allowance.interrupt.is_raised()).then(|| self.statement_of(&frame.conclusion, frame)).flatten()
+            (is_wanted(frame) && !allowance.interrupt.is_raised())
+                .then(|| self.statement_of(&frame.conclusion, frame))
+                .flatten()
         };
         let conclusions: Vec<Option<Term>> = allowance
             .in_parallel(|| assertions.par_iter().map(|assertion| parse(&assertion.frame)).collect())?;

@@ -16,18 +16,9 @@ impl Usage {
         counts
     }
 
-    fn mathbox(&self, theory: &Theory, id: AssertionId) -> Option<usize> {
-        let place = theory.library.get(id).place;
-        let last =
-            self.mathboxes.partition_point(|&start| start < (place.source, place.start)).checked_sub(1)?;
-        (self.mathboxes[last].0 == place.source).then_some(last)
-    }
-
     /// Whether the library asks new proofs to do without `id`: it is marked so, or in someone else's mathbox.
     pub fn is_set_aside(&self, theory: &Theory, id: AssertionId) -> bool {
-        let own = theory.before.and_then(|own| self.mathbox(theory, own));
-        self.discouraged.get(id.0 as usize) == Some(&true)
-            || self.mathbox(theory, id).is_some_and(|mathbox| Some(mathbox) != own)
+        self.discouraged.get(id.0 as usize) == Some(&true) || theory.foreign_mathbox(id).is_some()
     }
 }
 

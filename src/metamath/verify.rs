@@ -57,7 +57,7 @@ pub(super) fn verify(
     Ok(verdicts)
 }
 
-fn verify_one(
+pub(super) fn verify_one(
     database: &Database,
     id: AssertionId,
     decoder: &mut Decoder,

@@ -1,6 +1,7 @@
 //! Writes Metamath, with compressed proofs.
 
 use super::Library;
+use super::compress::compressed;
 use super::dag::Dag;
 use super::database::{Assertion, Dialect, Justification, SymbolKind};
 use super::theory::{Matching, Theory};
@@ -56,24 +57,18 @@ fn include_name(library: &Path, target: &Path) -> Option<String> {
     name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'$').then_some(name)
 }
 
-/// The file that holds the loaded theorem which `id` proves again, with the new proof in place of the old.
+/// The file that holds a loaded theorem, with `proof` in place of its own.
 pub(crate) fn with_new_proof(
     library: &Library,
-    id: AssertionId,
-    budget: &Budget,
+    old_id: AssertionId,
+    proof: &Proof,
 ) -> Result<(PathBuf, Vec<u8>)> {
     let database = &library.database;
-    let new = library.get(id);
-    let Justification::Session { theorem, reproves: Some(old_id) } = &new.justification else {
-        return Err(Error::new(format!("`{}` is not a new proof of a loaded theorem", new.label))
-            .note("`prove LABEL` starts one"));
-    };
-    let old = library.get(*old_id);
+    let old = library.get(old_id);
     let Justification::Metamath { proof: extent, disjoint } = old.justification else {
         return Err(Error::new("a proof can be written back only into a .mm file")
             .note("`export FILE.smm` writes it as a new theorem"));
     };
-    let proof = theorem.proof();
     let name = |number: u16| database.symbol(old.frame.variable(number.into(), &proof.dummies).symbol).name;
     let number = |symbol| {
         (old.frame.variables.iter().chain(&proof.dummies))
@@ -92,16 +87,16 @@ pub(crate) fn with_new_proof(
         .note("add it to the file and `reload`, or `export` the proof"));
     }
     let label_in_scope = |dummy: &Variable| {
-        let mut hypotheses = database.hypotheses.iter();
-        let found = hypotheses
-            .find(|hypothesis| hypothesis.floating == Some(*dummy) && hypothesis.scope.contains(&old_id.0));
-        found.map(|hypothesis| hypothesis.label.to_string()).ok_or_else(|| {
-            Error::new(format!(
-                "the new proof uses `{}`, which has no `$f` at `{}`",
-                database.symbol(dummy.symbol).name,
-                old.label
-            ))
-        })
+        database
+            .floating_at(*dummy, old_id)
+            .map(|index| database.hypotheses[index].label.to_string())
+            .ok_or_else(|| {
+                Error::new(format!(
+                    "the new proof uses `{}`, which has no `$f` at `{}`",
+                    database.symbol(dummy.symbol).name,
+                    old.label
+                ))
+            })
     };
     let dummies = proof.dummies.iter().map(label_in_scope).collect::<Result<Vec<_>>>()?;
     let mut text = b"\n".to_vec();
@@ -119,8 +114,7 @@ pub(crate) fn with_new_proof(
     let text = String::from_utf8_lossy(&text[..text.len() - 2]).into_owned();
     let source = &database.sources[extent.source as usize];
     let bytes = file::spliced(source, extent.start as usize..extent.end as usize, &text)?;
-    let path = source.path.clone().unwrap_or_default();
-    Ok((path.clone(), if database.sources.len() == 1 { verified(bytes, &path, budget)? } else { bytes }))
+    Ok((source.path.clone().unwrap_or_default(), bytes))
 }
 
 /// Nothing leaves here that quod itself would not accept.
@@ -132,44 +126,6 @@ fn verified(bytes: Vec<u8>, path: &Path, budget: &Budget) -> Result<Vec<u8>> {
         }
         outcome => outcome.map(|_| bytes),
     }
-}
-
-/// Writes `( labels ) LETTERS`. `mandatory` lists the hypotheses that have numbers of their own.
-fn compressed(
-    steps: &[Step],
-    mandatory: &[usize],
-    label: impl Fn(Step) -> String,
-    out: &mut Lines<'_>,
-) -> Result<()> {
-    let mut numbers: FxHashMap<Step, usize> =
-        mandatory.iter().map(|&index| Step::Hypothesis(index as u32)).zip(0..).collect();
-    out.word("(")?;
-    for &step in steps.iter().filter(|step| !matches!(step, Step::Save | Step::Recall(_))) {
-        if !numbers.contains_key(&step) {
-            numbers.insert(step, numbers.len());
-            out.word(&label(step))?;
-        }
-    }
-    out.word(")")?;
-    let mut letters = String::new();
-    for step in steps {
-        let number = match step {
-            Step::Save => {
-                letters.push('Z');
-                continue;
-            }
-            Step::Recall(index) => numbers.len() + *index as usize,
-            _ => numbers[step],
-        };
-        let at = letters.len();
-        let mut high = number / 20;
-        letters.push((b'A' + (number % 20) as u8).into());
-        while high > 0 {
-            letters.insert(at, (b'U' + ((high - 1) % 5) as u8).into());
-            high = (high - 1) / 5;
-        }
-    }
-    out.letters(&letters)
 }
 
 struct Writer<'a> {

@@ -2,9 +2,10 @@
 
 use super::settings::Settings;
 use super::trace::{self, Lines, Trace};
-use super::tree::{Closing, Goal, Justification};
+use super::tree::{Closing, Goal, Justification, Step};
 use super::watch::Watch;
 use super::{Findings, Hint, Logic, Proved, Runner, Sequence, State, Tree, evaluator, furthest};
+use crate::budge::parse::Citation;
 use crate::source::list::List;
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result, Span};
@@ -82,6 +83,24 @@ pub(crate) trait Attempt<W>: Send + Sync {
     /// The search tree of the steps that [`Self::trace`] lists, for Graphviz.
     fn trace_graph(&self) -> Vec<String>;
 
+    /// The name that the theorem has already.
+    fn subject(&self) -> Option<Sym>;
+
+    fn hypotheses(&self) -> &[(Sym, Term)];
+
+    /// The proof so far, each step after its premises and the conclusion last. With `lemmas`, also those that
+    /// it does not use yet.
+    fn steps(&self, lemmas: bool) -> Result<Vec<Outlined>>;
+
+    /// The rules that the last `by` has used.
+    fn latest_rules(&self) -> Vec<Sym>;
+
+    /// Makes one of [`Self::steps`] the first goal again.
+    fn reopen(&mut self, step: usize) -> Result<()>;
+
+    /// Takes a step forwards, whose result is a lemma.
+    fn derive(&mut self, name: Sym, citation: &Citation, around: Surroundings<'_, W>) -> Result<String>;
+
     /// Brings a goal, counted from 1, to the front.
     fn pick(&mut self, number: usize) -> Result<()>;
 
@@ -105,6 +124,14 @@ pub(crate) trait Attempt<W>: Send + Sync {
         around: Surroundings<'a, W>,
         fallback: Option<Box<dyn Host + 'a>>,
     ) -> Box<dyn Host + 'a>;
+}
+
+/// A step of a proof in progress, in no logic's own terms.
+pub(crate) struct Outlined {
+    pub formula: Term,
+    pub is_open: bool,
+    pub rule: Option<Sym>,
+    pub premises: Vec<usize>,
 }
 
 /// The last `by`, from which `back` goes on.
@@ -144,6 +171,34 @@ impl<L: Logic> Proof<L> {
         }
     }
 
+    /// A proof of which `tree` has some steps already.
+    pub fn resumed(logic: L, tree: Tree<L>, root: Goal) -> Result<Self> {
+        let mut proof = Proof { tree, root, ..Proof::new(logic, Term::truth(true)) };
+        proof.goals = proof.open_goals()?.into_iter().rev().collect();
+        Ok(proof)
+    }
+
+    /// Those of the proof, and then those of the lemmas that it does not use.
+    fn open_goals(&self) -> Result<Vec<Goal>> {
+        let roots: Vec<Goal> = [&self.root].into_iter().chain(self.tree.lemmas.values()).cloned().collect();
+        let open = self.tree.steps_of(&roots)?.0.into_iter().filter(|step| step.justification.is_none());
+        Ok(open.map(|step| step.goal).collect())
+    }
+
+    fn rule_of(&self, justification: &Justification<L::Inference>) -> Option<Sym> {
+        if let Justification::By(inference) = justification { self.logic.rule_name(inference) } else { None }
+    }
+
+    /// The name for a new lemma.
+    fn lemma_name(&self, name: Option<Sym>, world: &L::World) -> Result<Sym> {
+        let is_fact = |name: Sym| {
+            self.tree.lemmas.contains_key(&name) || self.logic.hypotheses().iter().any(|own| own.0 == name)
+        };
+        let is_taken = |name: Sym| is_fact(name) || L::is_taken(world, name);
+        let name = name.unwrap_or_else(|| Sym::new("lemma").fresh(is_taken));
+        if is_taken(name) { Err(Error::new(format!("the name `{name}` is in use"))) } else { Ok(name) }
+    }
+
     fn formulas(&self) -> impl Iterator<Item = Term> {
         self.goals.iter().map(|goal| self.tree.formula(goal))
     }
@@ -179,10 +234,7 @@ impl<L: Logic> Proof<L> {
     fn outline(&self, tree: &Tree<L>) -> Result<Vec<Term>> {
         let steps = tree.beneath_since(self.first()?, self.tree.steps())?;
         let step = |(goal, closing): &(Goal, Option<&Closing<L::Inference>>)| {
-            let rule = closing.and_then(|closing| match &closing.justification {
-                Justification::By(inference) => self.logic.rule_name(inference),
-                _ => None,
-            });
+            let rule = closing.and_then(|closing| self.rule_of(&closing.justification));
             std::iter::once(tree.formula(goal)).chain(rule.map(Term::constant))
         };
         Ok(steps.iter().flat_map(step).collect())
@@ -336,6 +388,70 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
         trace::dot(self.traces.oldest_first().map(|trace| &**trace), |formula| self.logic.spell(formula, 160))
     }
 
+    fn subject(&self) -> Option<Sym> {
+        self.logic.subject()
+    }
+
+    fn hypotheses(&self) -> &[(Sym, Term)] {
+        self.logic.hypotheses()
+    }
+
+    fn steps(&self, lemmas: bool) -> Result<Vec<Outlined>> {
+        let roots: Vec<Goal> =
+            self.tree.lemmas.values().filter(|_| lemmas).chain([&self.root]).cloned().collect();
+        let (steps, places) = self.tree.steps_of(&roots)?;
+        let outlined = |step: &Step<'_, L::Inference>| Outlined {
+            formula: self.tree.formula(&step.goal),
+            is_open: step.justification.is_none(),
+            rule: step.justification.and_then(|justification| self.rule_of(justification)),
+            premises: step.premises.clone(),
+        };
+        // The conclusion may be a lemma that others follow.
+        let again = places.last().filter(|&&place| place + 1 < steps.len()).map(|&place| &steps[place]);
+        Ok(steps.iter().chain(again).map(outlined).collect())
+    }
+
+    fn latest_rules(&self) -> Vec<Sym> {
+        let taken = |last: &Arc<LastStep<L>>| {
+            self.tree.beneath_since(last.before.goals.top()?, last.before.tree.steps()).ok()
+        };
+        let steps = self.last.as_ref().and_then(taken).unwrap_or_default();
+        steps.iter().filter_map(|step| self.rule_of(&step.1?.justification)).collect()
+    }
+
+    fn reopen(&mut self, step: usize) -> Result<()> {
+        let (steps, _) = self.tree.steps_of(std::slice::from_ref(&self.root))?;
+        let goal = steps.get(step).ok_or_else(|| Error::new("the proof has no such step"))?.goal.clone();
+        self.tree.reopen(&goal);
+        let open: rustc_hash::FxHashSet<Goal> = self.open_goals()?.into_iter().collect();
+        let others = self.goals.oldest_first().filter(|&other| *other != goal && open.contains(other));
+        self.goals = others.chain([&goal]).cloned().collect();
+        let is_unchecked = |step: &Step<'_, L::Inference>| {
+            matches!(step.justification, Some(Justification::Unchecked { .. }))
+        };
+        if !self.tree.steps_of(std::slice::from_ref(&self.root))?.0.iter().any(is_unchecked) {
+            self.unchecked = List::default();
+        }
+        self.last = None;
+        Ok(())
+    }
+
+    fn derive(
+        &mut self,
+        name: Sym,
+        citation: &Citation,
+        around: Surroundings<'_, L::World>,
+    ) -> Result<String> {
+        self.lemma_name(Some(name), around.world)?;
+        let mut runner = self.runner(around);
+        let lemma = L::forward(&mut runner, citation)?;
+        self.tree = runner.tree;
+        self.logic = runner.logic;
+        self.tree.lemmas.insert(name, lemma.clone());
+        self.last = None;
+        self.check_sizes(around.budget).map(|()| self.spell(&self.tree.formula(&lemma)))
+    }
+
     fn pick(&mut self, number: usize) -> Result<()> {
         if !(1..=self.goals.len()).contains(&number) {
             let present = if self.goals.len() == 1 {
@@ -367,12 +483,7 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
 
     fn have(&mut self, name: Option<Sym>, written: &Span, world: &L::World) -> Result<Sym> {
         let goal = Goal::new(self.logic.read_lemma(&self.tree, written)?);
-        let facts = self.facts();
-        let is_taken = |name: Sym| facts.iter().any(|fact| fact.0 == name) || L::is_taken(world, name);
-        let name = name.unwrap_or_else(|| Sym::new("lemma").fresh(is_taken));
-        if is_taken(name) {
-            return Err(Error::new(format!("the name `{name}` is in use")));
-        }
+        let name = self.lemma_name(name, world)?;
         self.tree.lemmas.insert(name, goal.clone());
         self.goals.push(goal);
         self.last = None;

@@ -21,8 +21,10 @@ pub(crate) mod trace;
 pub(crate) mod tree;
 pub(crate) mod watch;
 
+use crate::budge::parse::Citation;
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{self, Event, Host, Program, Signature, TacticKind, Value};
+use crate::term::unify::WorkBindings;
 use crate::term::{Sym, Term};
 use call::Call;
 use furthest::Furthest;
@@ -67,6 +69,16 @@ pub(crate) trait Logic: Clone + Send + Sync + 'static {
     /// A formula as `print` shows it, if it has a notation of its own.
     fn quoted(&self, _world: &Self::World, _formula: &Term) -> Option<String> {
         None
+    }
+
+    /// The name that the theorem has already.
+    fn subject(&self) -> Option<Sym> {
+        None
+    }
+
+    /// A closed goal for what a rule gives from earlier facts.
+    fn forward(_runner: &mut Runner<'_, Self>, citation: &Citation) -> Result<Goal> {
+        Err(citation.rule.error("a step forwards cannot cite the facts of this kind of goal"))
     }
 
     /// The rule of a step, if it has a name.
@@ -213,6 +225,9 @@ pub(crate) struct Hint {
 pub(crate) struct Findings {
     pub to_replay: VecDeque<String>,
     pub made: Vec<String>,
+    /// Set for a recorded step that made no use of deduction form, perhaps because its release had none.
+    pub is_literal: bool,
+    pub has_deduced: bool,
 }
 
 /// The goals that a tactic leaves, or `None` for `omega`.
@@ -241,6 +256,8 @@ pub(crate) struct Runner<'a, L: Logic> {
     fallback: Option<Box<dyn Host + 'a>>,
     trace: Trace<L::Note>,
     depth: usize,
+    /// The goal that was last resolved, under which bindings, and what came of it.
+    resolved: Option<(Goal, WorkBindings, Term)>,
     /// How many tactics have been called.
     calls: usize,
     furthest: Option<Furthest<L>>,
@@ -273,6 +290,7 @@ impl<'a, L: Logic> Runner<'a, L> {
             fallback: None,
             trace: Trace::default(),
             depth: 0,
+            resolved: None,
             calls: 0,
             furthest: None,
             watch: None,
@@ -283,6 +301,20 @@ impl<'a, L: Logic> Runner<'a, L> {
     pub fn refuse<T>(&mut self, why: impl FnOnce(&Self) -> Error) -> Result<Option<T>> {
         self.refusal = (self.explains || self.is_debugged()).then(|| why(self));
         Ok(None)
+    }
+
+    /// The goal as it is now. A search asks for the same one for each rule that it tries.
+    pub fn formula(&mut self, goal: &Goal) -> Term {
+        let bindings = &self.tree.commitments.bindings;
+        match &self.resolved {
+            Some((known, under, formula)) if known == goal && under.is(bindings) => formula.clone(),
+            _ => self.resolved.insert((goal.clone(), bindings.clone(), self.tree.formula(goal))).2.clone(),
+        }
+    }
+
+    /// Whether the running tactic is all that `by` was given, so that nothing could catch its `omega`.
+    pub fn is_whole(&self) -> bool {
+        self.depth == 1 && self.records
     }
 
     fn is_debugged(&self) -> bool {

@@ -45,7 +45,7 @@ pub(crate) enum Justification<I> {
         tactic: String,
         reason: String,
     },
-    /// Every premise is the goal itself.
+    /// Every premise is the goal itself. Without any, the goal is open again.
     Same,
     By(I),
 }
@@ -54,6 +54,20 @@ pub(crate) struct Closing<I> {
     pub goal: Goal,
     pub justification: Justification<I>,
     pub premises: Vec<Goal>,
+}
+
+impl<I> Closing<I> {
+    fn reopens(&self) -> bool {
+        self.premises.is_empty() && matches!(self.justification, Justification::Same)
+    }
+}
+
+/// A goal of a proof in progress, and what closed it. In a list of them the premises come first.
+pub(crate) struct Step<'t, I> {
+    pub goal: Goal,
+    /// None if it is open.
+    pub justification: Option<&'t Justification<I>>,
+    pub premises: Vec<usize>,
 }
 
 /// What the steps taken so far have settled about work variables.
@@ -112,6 +126,11 @@ impl<I, C> GoalTree<I, C> {
         self.closings.push(Closing { goal: goal.clone(), justification, premises });
     }
 
+    /// Takes back the step that closed `goal`, but nothing that it settled about work variables.
+    pub fn reopen(&mut self, goal: &Goal) {
+        self.close(goal, Justification::Same, Vec::new());
+    }
+
     /// Closes `goal` by another with the same formula.
     pub fn close_by(&mut self, goal: &Goal, same: &Goal) {
         self.close(goal, Justification::Same, vec![same.clone()]);
@@ -154,7 +173,7 @@ impl<I, C> GoalTree<I, C> {
         let mut is_done = FxHashMap::default();
         let mut pending = vec![(root, false)];
         while let Some((goal, premises_done)) = pending.pop() {
-            let closing = closings.get(goal).copied();
+            let closing = closings.get(goal).copied().filter(|closing| !closing.reopens());
             match is_done.get(goal) {
                 _ if premises_done => {
                     is_done.insert(goal, true);
@@ -171,6 +190,32 @@ impl<I, C> GoalTree<I, C> {
             }
         }
         Ok(order)
+    }
+
+    /// The steps that `roots` rest on, without those that only restate a goal, and the place of each root.
+    pub fn steps_of(&self, roots: &[Goal]) -> Result<(Vec<Step<'_, I>>, Vec<usize>)> {
+        let mut steps = Vec::new();
+        let mut places = FxHashMap::<Goal, usize>::default();
+        for root in roots {
+            for (goal, closing) in self.beneath(root)? {
+                if places.contains_key(&goal) {
+                    continue;
+                }
+                let premises: Vec<usize> = closing
+                    .iter()
+                    .flat_map(|closing| &closing.premises)
+                    .map(|premise| places[premise])
+                    .collect();
+                let justification = closing.map(|closing| &closing.justification);
+                if let (Some(Justification::Same), &[same]) = (justification, &premises[..]) {
+                    places.insert(goal, same);
+                } else {
+                    places.insert(goal.clone(), steps.len());
+                    steps.push(Step { goal, justification, premises });
+                }
+            }
+        }
+        Ok((steps, roots.iter().map(|root| places[root]).collect()))
     }
 
     /// Whether the proof of `goal` so far has `other` in it.

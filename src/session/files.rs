@@ -6,7 +6,7 @@ use super::{Context, Fingerprint, Session, script, timeline};
 use crate::logics::formula::Formula;
 use crate::logics::formula::rules::term_rule_value;
 use crate::logics::world::Declared;
-use crate::metamath::{Dialect, Library, Loaded};
+use crate::metamath::{Dialect, Library, Loaded, WrongProofs};
 use crate::rewrite::rec::Specification;
 use crate::source::file::{self, FileKind};
 use crate::source::wording::{count, join};
@@ -54,6 +54,7 @@ impl Context<'_> {
             }
             FileKind::Metamath => self.load_library(source, Dialect::Metamath),
             FileKind::Smm => self.load_library(source, Dialect::Smm),
+            FileKind::Worksheet => self.open_worksheet(&source.all()),
             FileKind::Rec => self.load_rec(&source),
             FileKind::Script if built_in.is_some() => {
                 // Only its theorems are worth showing.
@@ -100,11 +101,11 @@ impl Context<'_> {
                 .note("finish with `qed` or `abort` first"));
         }
         let Loaded { library, summary, warnings, incomplete } =
-            match current.extended(source.clone(), dialect, &self.budget) {
+            match current.read(source.clone(), dialect, WrongProofs::Incomplete, &self.budget) {
                 // Two libraries that each stand alone declare the same symbols, so only one can be in use.
                 Err(clash) if !current.is_empty() && !clash.is_cutoff() => {
                     let alone = Library::default()
-                        .extended(source, dialect, &self.budget)
+                        .read(source, dialect, WrongProofs::Incomplete, &self.budget)
                         .map_err(|own| if own.each().count() < clash.each().count() { own } else { clash })?;
                     if current.own().next().is_some() || current.notation.is_active() {
                         return Err(Error::new(
@@ -122,11 +123,9 @@ impl Context<'_> {
             };
         self.note_files(library.database.sources.iter().filter_map(|source| source.path.as_deref()));
         self.reply.warnings.extend(warnings);
-        self.reply.incomplete.extend(
-            incomplete
-                .into_iter()
-                .map(|error| error.note("neither it nor what rests on it can be used in a proof")),
-        );
+        self.reply.incomplete.extend(incomplete.into_iter().map(|error| {
+            error.note("neither it nor what rests on it can be used in a proof; `edit` opens it")
+        }));
         self.state_mut().world.library = library;
         Ok(summary)
     }

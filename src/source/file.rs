@@ -120,6 +120,7 @@ pub(crate) enum FileKind {
     Budge,
     Smm,
     Metamath,
+    Worksheet,
     Tacticals,
     Rec,
     Sigma,
@@ -128,11 +129,12 @@ pub(crate) enum FileKind {
 }
 
 impl FileKind {
-    const EXTENSIONS: [(&str, FileKind); 11] = [
+    const EXTENSIONS: &[(&str, FileKind)] = &[
         ("quod", FileKind::Script),
         ("btp", FileKind::Budge),
         ("smm", FileKind::Smm),
         ("mm", FileKind::Metamath),
+        ("mmp", FileKind::Worksheet),
         ("tac", FileKind::Tacticals),
         ("rec", FileKind::Rec),
         ("sigma", FileKind::Sigma),

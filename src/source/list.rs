@@ -39,6 +39,11 @@ impl<T> List<T> {
         self.0.is_none()
     }
 
+    /// Whether the two are copies of one list.
+    pub fn is(&self, other: &List<T>) -> bool {
+        self.0.as_ref().map(Arc::as_ptr) == other.0.as_ref().map(Arc::as_ptr)
+    }
+
     pub fn push(&mut self, item: T) {
         let height = self.len() + 1;
         *self = List(Some(Arc::new(Link { item, below: std::mem::take(self), height })));

@@ -19,6 +19,11 @@ pub(crate) struct Line {
 /// One row a step: its number, its premises' numbers, and a tree that grows up from the conclusion.
 /// A step that is used twice is drawn once.
 pub(crate) fn tree(lines: &[Line]) -> Vec<String> {
+    numbered_tree(lines).0
+}
+
+/// The same, with the number that each line got.
+pub(crate) fn numbered_tree(lines: &[Line]) -> (Vec<String>, Vec<Option<usize>>) {
     let mut numbers = vec![None; lines.len()];
     let mut rows = Vec::new();
     // Each step with the margin that its premises inherit, its own branch, and its next premise.
@@ -41,10 +46,10 @@ pub(crate) fn tree(lines: &[Line]) -> Vec<String> {
     }
     let digits = rows.len().to_string().len();
     let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0).min(14);
-    (1..)
+    let drawn = (1..)
         .zip(rows)
-        .map(|(number, (premises, step))| format!("{number:digits$}  {premises:width$}  {step}"))
-        .collect()
+        .map(|(number, (premises, step))| format!("{number:digits$}  {premises:width$}  {step}"));
+    (drawn.collect(), numbers)
 }
 
 pub(crate) fn dot(name: &str, lines: &[Line]) -> Vec<String> {

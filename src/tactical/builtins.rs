@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 impl<'a> Call<'a, '_> {
-    #[inline]
+    #[inline(always)]
     fn term(&self, index: usize) -> Result<Cow<'a, Term>> {
         match self.args[index] {
             Value::Formula(term) => Ok(Cow::Borrowed(term)),
@@ -211,10 +211,9 @@ fn instance(call: &mut Call<'_, '_>) -> Result<Value> {
     let pattern = call.term(0)?;
     let subject = call.term(1)?;
     call.budget.spend(pattern.size() / 4)?;
-    Ok(or_omega(
-        Subst::matching(&pattern, &subject)
-            .inspect(|_| call.record(|| Event::Matched(Term::clone(&subject)))),
-    ))
+    let Some(subst) = Subst::matching(&pattern, &subject) else { return Ok(Value::Omega) };
+    call.record(|| Event::Matched(subject.into_owned()));
+    Ok(Value::Subst(Arc::new(subst)))
 }
 
 fn unifier(call: &mut Call<'_, '_>) -> Result<Value> {

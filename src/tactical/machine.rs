@@ -1,6 +1,6 @@
 //! The generator's back half: runs register code.
 
-use super::code::{Code, Counter, Instruction, Operand, Pattern, Program, Routine, Search, Test, Unit};
+use super::code::{Code, Counter, Instruction, Operand, Pattern, Program, Routine, Search, Slot, Test, Unit};
 use super::{Call, Host, ProofState, Seq, Sort, Type, Value};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span, deep};
@@ -200,8 +200,7 @@ impl<'a> Machine<'a> {
             match instruction {
                 Instruction::Copy { to, from } => self.slots[*to] = Some(read(&self.slots, from)?.clone()),
                 Instruction::Call { to, function, args, span } => {
-                    let value = self.call_operands(function, args, span).map_err(|error| error.at(span))?;
-                    self.slots[*to] = Some(value);
+                    self.call_operands(*to, function, args, span).map_err(|error| error.at(span))?
                 }
                 Instruction::Evaluate { to, code } => self.slots[*to] = Some(self.evaluate(code)?),
                 Instruction::Jump { target } => place = *target,
@@ -241,25 +240,50 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn call_operands(&mut self, function: &Operand, args: &[Operand], span: &Span) -> Result<Value> {
+    fn call_operands(
+        &mut self,
+        to: Slot,
+        function: &Operand,
+        operands: &[Operand],
+        span: &Span,
+    ) -> Result<()> {
         self.budget.spend(1)?;
-        let mut borrowed = [read(&self.slots, function)?; 4];
-        for (place, arg) in borrowed[1..].iter_mut().zip(args) {
-            *place = read(&self.slots, arg)?;
+        let function = read(&self.slots, function)?;
+        let mut borrowed = [function; 3];
+        for (place, operand) in borrowed.iter_mut().zip(operands) {
+            *place = read(&self.slots, operand)?;
         }
-        let direct = borrowed
-            .get(1..=args.len())
-            .and_then(|args| direct_call(borrowed[0], args, span, self.host, self.budget));
-        let value = match direct {
-            Some(outcome) => outcome?,
-            None => {
-                let function = borrowed[0].clone();
-                let args =
-                    args.iter().map(|arg| read(&self.slots, arg).cloned()).collect::<Result<Vec<_>>>()?;
-                self.call(&function, &args, span)?
+        let value = match (function, borrowed.get(..operands.len())) {
+            (Value::Function(function), Some(args)) if function.arity.contains(&args.len()) => {
+                (function.body)(&mut Call { args, span, host: self.host, budget: self.budget })
             }
+            (_, Some(args))
+                if let Some(outcome) = direct_call(function, args, span, self.host, self.budget) =>
+            {
+                outcome
+            }
+            _ => self.call_with_copies(function.clone(), operands, span),
         };
-        self.budget.check_size(value.size()).map(|()| value)
+        match value {
+            Ok(Value::Omega) => store(&mut self.slots[to], Value::Omega),
+            Ok(Value::Truth(truth)) => store(&mut self.slots[to], Value::Truth(truth)),
+            Ok(Value::Formula(term)) => {
+                self.budget.check_size(term.size())?;
+                store(&mut self.slots[to], Value::Formula(term));
+            }
+            value => {
+                let value = value?;
+                self.budget.check_size(value.size())?;
+                self.slots[to] = Some(value);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn call_with_copies(&mut self, function: Value, operands: &[Operand], span: &Span) -> Result<Value> {
+        let args = operands.iter().map(|operand| read(&self.slots, operand).cloned());
+        self.call(&function, &args.collect::<Result<Vec<_>>>()?, span)
     }
 
     pub(super) fn search(&mut self, search: &Search) -> Result<bool> {
@@ -288,34 +312,55 @@ impl<'a> Machine<'a> {
             }
         }
         for counter in counters {
-            let mut remainder = self.slots[counter.remainder].take();
-            let taken = match &mut remainder {
-                Some(Value::Seq(rest)) => {
-                    rest.with_next(|element| take_apart(&mut self.slots, &counter.pattern, element))
-                }
-                _ => None,
-            };
-            self.slots[counter.remainder] = remainder;
-            taken.transpose().map_err(|error| error.at(&counter.span))?;
+            // All plain variables have their slots before any `c^` has one.
+            if let (variables, [Some(Value::Seq(remainder)), ..]) = self.slots.split_at_mut(counter.remainder)
+            {
+                let taken = remainder.with_next(|element| take_apart(variables, &counter.pattern, element));
+                taken.transpose().map_err(|error| error.at(&counter.span))?;
+            }
         }
         Ok(true)
     }
 }
 
-#[inline]
+/// Writes only what differs, since a wide copy of a value that was just made stalls the processor.
+#[inline(always)]
+fn store(slot: &mut Option<Value>, value: Value) {
+    match (slot, value) {
+        (Some(Value::Omega), Value::Omega) => {}
+        (Some(Value::Truth(old)), Value::Truth(new)) => *old = new,
+        (Some(Value::Formula(old)), Value::Formula(new)) => *old = new,
+        (slot, value) => *slot = Some(value),
+    }
+}
+
+#[inline(always)]
+fn copy(slot: &mut Option<Value>, value: &Value) {
+    match (slot, value) {
+        (Some(Value::Formula(old)), Value::Formula(new)) => *old = new.clone(),
+        (slot, value) => *slot = Some(value.clone()),
+    }
+}
+
+#[inline(always)]
 fn take_apart(slots: &mut [Option<Value>], pattern: &Pattern, value: &Value) -> Result<()> {
     match pattern {
-        Pattern::Slot(slot) => slots[*slot] = Some(value.clone()),
+        Pattern::Slot(slot) => copy(&mut slots[*slot], value),
         Pattern::Tuple(parts) => {
             let items = value.as_tuple().filter(|items| items.len() == parts.len());
             let items = items.ok_or_else(|| value.is_not(&format!("a tuple of {}", parts.len())))?;
             for (part, item) in parts.iter().zip(items) {
                 match part {
-                    Pattern::Slot(slot) => slots[*slot] = Some(item.clone()),
-                    Pattern::Tuple(_) => deep(|| take_apart(slots, part, item))?,
+                    Pattern::Slot(slot) => copy(&mut slots[*slot], item),
+                    Pattern::Tuple(_) => take_apart_nested(slots, part, item)?,
                 }
             }
         }
     }
     Ok(())
+}
+
+#[inline(never)]
+fn take_apart_nested(slots: &mut [Option<Value>], pattern: &Pattern, value: &Value) -> Result<()> {
+    deep(|| take_apart(slots, pattern, value))
 }

@@ -275,6 +275,7 @@ impl Term {
         Arc::as_ptr(&self.0) as usize
     }
 
+    #[inline]
     pub(crate) fn same_head(&self, other: &Term) -> bool {
         self.0.head == other.0.head && self.0.args.len() == other.0.args.len()
     }

@@ -10,6 +10,7 @@ pub(crate) struct Subst(SmallVec<[(Sym, Term); 4]>);
 
 impl Subst {
     /// The substitution that turns `pattern` into `subject`.
+    #[inline]
     pub fn matching(pattern: &Term, subject: &Term) -> Option<Subst> {
         if pattern.as_var().is_none() && *pattern.head() != Head::Apply && !pattern.same_head(subject) {
             return None;

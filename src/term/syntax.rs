@@ -54,6 +54,9 @@ impl Grammar for Rule {
             Rule::kw_else => "`else`",
             Rule::comparison => "a tactic",
             Rule::stated => "a goal",
+            Rule::insertion | Rule::title => "a name",
+            Rule::kw_after => "`after`",
+            Rule::text => "text in quotes",
             Rule::only_program => "`tactical(NAME);`",
             Rule::kw_given => "`given`",
             Rule::kw_means => "`means`",
@@ -136,6 +139,7 @@ pub(crate) fn parts(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>>
                 | kw_where
                 | kw_notin
                 | kw_found
+                | kw_after
                 | kw_limit
                 | defines
         )

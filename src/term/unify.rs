@@ -184,6 +184,11 @@ impl WorkBindings {
         self.trail.len()
     }
 
+    /// Whether the two are copies of one store.
+    pub fn is(&self, other: &WorkBindings) -> bool {
+        self.trail.is(&other.trail)
+    }
+
     /// The variables bound since there were `count` of them, with their values.
     pub fn since(&self, count: usize) -> impl Iterator<Item = (Term, Term)> {
         let recent: Vec<&Term> = self.trail.iter().take(self.len().saturating_sub(count)).collect();

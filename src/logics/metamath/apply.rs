@@ -27,6 +27,15 @@ impl Obligations for Metamath {
         use_label(runner, goal, usage)
     }
 
+    fn use_indirectly(
+        runner: &mut Runner<'_, Self>,
+        goal: &Goal,
+        usage: &Use,
+        may_leave_goals: bool,
+    ) -> Result<Outcome> {
+        super::deduction::lift(runner, goal, usage, may_leave_goals)
+    }
+
     fn unifier(runner: &Runner<'_, Self>, a: &Term, b: &Term) -> Result<Option<WorkBindings>> {
         let theory = &runner.logic.theory;
         let mut bindings = runner.tree.commitments.bindings.clone();
@@ -101,7 +110,7 @@ pub(super) fn use_assertion(
 ) -> Result<Outcome> {
     let logic = runner.logic.clone();
     let theory = &logic.theory;
-    let formula = runner.tree.formula(goal);
+    let formula = runner.formula(goal);
     let schema = theory.schema(id)?;
     runner.budget.spend(32 + schema.conclusion.size())?;
     runner.tentatively(|runner| {

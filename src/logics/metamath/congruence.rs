@@ -1,17 +1,18 @@
 //! Rewriting Metamath goals with loaded equations.
 //!
 //! An equation is lifted through its context one constructor at a time, and then the goal is replaced.
-//! No lemma is known by name: for each step the index is asked for an assertion that has the wanted
-//! conclusion and takes the facts in hand as its hypotheses. That finds congruence, symmetry,
-//! transitivity and replacement lemmas in any library, in inference form or through modus ponens.
+//! The lemmas are found by their [shapes](super::shapes). An equation that needs the goal's antecedent is
+//! lifted under that, and under what the binders on the way say of their variables.
 
-use super::apply::{citable, use_assertion};
+use super::apply::citable;
+use super::deduction::{bounded_context, detach, is_bindable, is_implication, merged, under, weaken};
+use super::shapes::{derive, equivalence_rank, is_relation, missing, relations};
 use super::{Firing, Metamath};
-use crate::logics::obligations::{unify_statements, use_named};
+use crate::logics::obligations::use_named;
 use crate::logics::usage::{Labels, Use, positive};
 use crate::logics::world::World;
 use crate::metamath::AssertionId;
-use crate::metamath::schema::{Instantiation, Schema, instance, slot_of};
+use crate::metamath::schema::{Instantiation, instance, slot_of};
 use crate::metamath::theory::{Matching, Theory};
 use crate::proof::simple::deterministic;
 use crate::proof::tree::Goal;
@@ -19,37 +20,48 @@ use crate::proof::{Native, Outcome, Runner};
 use crate::source::{Budget, Error, Result};
 use crate::tactical::{Arguments, Function, Signature, Value};
 use crate::term::position::{Order, Path};
-use crate::term::unify::Store;
-use crate::term::{Contains, Head, Subst, Sym, Term};
+use crate::term::{Subst, Sym, Term};
 use rustc_hash::FxHashSet;
 
 /// Rewrites after which a `rewrite` without `times` is taken not to end.
 const MOST_REWRITES: usize = 2_000;
-/// A lemma with more hypotheses than the facts in hand and this many is not tried.
-const SPARE_HYPOTHESES: usize = 2;
 
 pub(super) const REWRITE: Native<Metamath> = Native {
     signature: &Signature {
         name: "rewrite",
-        usage: "rewrite(LABEL, <-LABEL, times=N)",
+        usage: "rewrite(LABEL, <-LABEL, times=N, at=N)",
         summary: "rewrites with loaded equalities and biconditionals; `<-` is right to left",
         arguments: Arguments::Counted(1, usize::MAX),
         check: |all| read_arguments(all).map(drop),
         elsewhere: &["Metamath goals", "on a plain formula, use `TRS(NAME)`"],
     },
     make: |all| {
-        let (labels, times) = read_arguments(all)?;
-        Ok(deterministic(move |runner, goal| rewrite(runner, goal, &labels, times)))
+        let request = read_arguments(all)?;
+        Ok(deterministic(move |runner, goal| rewrite(runner, goal, &request)))
     },
 };
 
-fn read_arguments(arguments: &[Value]) -> Result<(Vec<String>, Option<usize>)> {
+struct Request {
+    labels: Vec<String>,
+    times: Option<usize>,
+    /// Which of the parts that match, counted top-down from 1.
+    occurrence: usize,
+}
+
+fn read_arguments(arguments: &[Value]) -> Result<Request> {
     let Labels { labels, options } = Labels::of(arguments)?;
-    match &options[..] {
-        [] => Ok((labels, None)),
-        [(key, value)] if key == "times" => Ok((labels, Some(positive(key, value)?))),
-        _ => Err(Error::new("the one option of `rewrite` is `times=N`")),
+    let mut request = Request { labels, times: None, occurrence: 1 };
+    for (key, value) in &options {
+        match key.as_str() {
+            "times" => request.times = Some(positive(key, value)?),
+            "at" => {
+                request.occurrence = positive(key, value)?;
+                request.times.get_or_insert(1);
+            }
+            _ => return Err(Error::new("the options of `rewrite` are `times=N` and `at=N`")),
+        }
     }
+    Ok(request)
 }
 
 /// `equations(LABEL, …)`: loaded equalities as the `seq(term, term)` that a rewriting tactical takes.
@@ -72,41 +84,8 @@ struct Equation {
     is_fixed: bool,
     /// `P -> A = B`, whose `P` is left as a goal.
     is_conditional: bool,
+    has_hypotheses: bool,
     backwards: bool,
-}
-
-fn is_relation(theory: &Theory, term: &Term) -> bool {
-    matches!(term.args(), [a, b] if theory.type_of(a).is_some() && theory.type_of(a) == theory.type_of(b))
-}
-
-/// The first assertion that may be cited, has conclusion `wanted` and has exactly these hypotheses.
-fn lemma_of_shape(
-    theory: &Theory,
-    hypotheses: &[Term],
-    wanted: &Term,
-    budget: &Budget,
-) -> Result<Option<AssertionId>> {
-    let has_shape = |&id: &AssertionId| {
-        theory.frame(id).essentials().count() == hypotheses.len()
-            && theory.schema(id).is_ok_and(|schema| {
-                let mut instantiation = Instantiation::new(&schema);
-                instantiation.unify_schema(&schema.conclusion, wanted)
-                    && schema
-                        .hypotheses
-                        .iter()
-                        .zip(hypotheses)
-                        .all(|(own, given)| instantiation.unify_schema(own, given))
-            })
-    };
-    Ok(theory.candidates(wanted, budget)?.into_iter().find(has_shape))
-}
-
-/// Of reflexivity and symmetry, how many the library proves of a relation.
-fn equivalence_rank(theory: &Theory, relation: &Head, budget: &Budget) -> Result<usize> {
-    let [a, b] = ["?a", "?b"].map(|name| Term::var(Sym::new(name)));
-    let related = |left: &Term, right: &Term| Term::with(relation.clone(), [left.clone(), right.clone()]);
-    let reflexive = lemma_of_shape(theory, &[], &related(&a, &a), budget)?;
-    Ok(reflexive.iter().chain(&lemma_of_shape(theory, &[related(&a, &b)], &related(&b, &a), budget)?).count())
 }
 
 impl Equation {
@@ -139,26 +118,51 @@ impl Equation {
             statement,
             is_fixed,
             is_conditional: outer < Some(2) && inner > outer,
+            has_hypotheses: false,
             backwards,
         })
     }
 
     fn loaded(theory: &Theory, id: AssertionId, backwards: bool, budget: &Budget) -> Result<Equation> {
         let schema = theory.schema(id)?;
-        Equation::new(
+        let statement = instance(&schema.conclusion, &schema.named_variables());
+        let equation = Equation::new(
             theory,
             theory.library.get(id).label.as_str(),
-            instance(&schema.conclusion, &schema.named_variables()),
+            statement,
             false,
             backwards,
             budget,
-        )
+        )?;
+        Ok(Equation { has_hypotheses: !schema.hypotheses.is_empty(), ..equation })
+    }
+
+    /// Whether its conditions at `part` can be proved only from the antecedent of `goal`. They can do without
+    /// if the facts speak of the part's variables, and never under that antecedent.
+    fn needs_antecedent(&self, goal: &Term, part: &Term, facts: &[(Sym, Term)]) -> bool {
+        let antecedent = &goal.args()[0];
+        let condition = self.is_conditional.then(|| &self.statement.args()[0]);
+        let is_under = |fact: &Term| fact.same_head(goal) && fact.args()[0] == *antecedent;
+        let is_unconditional = |variable: Sym| {
+            let about =
+                || facts.iter().map(|fact| &fact.1).filter(|fact| fact.variables().contains(&variable));
+            about().next().is_some() && !about().any(is_under) && !antecedent.variables().contains(&variable)
+        };
+        condition.is_some_and(|own| own == antecedent || own.as_work().is_some() || self.is_fixed)
+            || (self.is_conditional || self.has_hypotheses)
+                && !part.variables().into_iter().all(is_unconditional)
     }
 
     /// What is replaced, and by what.
     fn sides(&self) -> [Term; 2] {
         let relation = if self.is_conditional { &self.statement.args()[1] } else { &self.statement };
         [self.backwards, !self.backwards].map(|right| relation.args()[usize::from(right)].clone())
+    }
+
+    /// The parts at `path` of a goal and of what it becomes, in the order of the equation's own sides.
+    fn oriented(&self, goals: [&Term; 2], path: &[u32]) -> [Term; 2] {
+        let [old, new] = goals.map(|formula| formula.at(path).unwrap_or(formula).clone());
+        if self.backwards { [new, old] } else { [old, new] }
     }
 
     /// The statement, as it is when its left side is `part`.
@@ -191,12 +195,8 @@ fn equation_pair(theory: &Theory, written: &str, budget: &Budget) -> Result<[Ter
 }
 
 /// `rewrite(LABEL, …)`: the first position top-down where some equation matches, again and again.
-fn rewrite(
-    runner: &mut Runner<'_, Metamath>,
-    goal: &Goal,
-    labels: &[String],
-    times: Option<usize>,
-) -> Result<Outcome> {
+fn rewrite(runner: &mut Runner<'_, Metamath>, goal: &Goal, request: &Request) -> Result<Outcome> {
+    let Request { labels, times, occurrence } = request;
     let logic = runner.logic.clone();
     let theory = &logic.theory;
     let budget = runner.budget;
@@ -218,16 +218,22 @@ fn rewrite(
     let mut steps = Vec::new();
     while times.is_none_or(|times| steps.len() < times) {
         budget.spend(formula.size() * equations.len())?;
-        let found = formula.positions(Order::TopDown).find_map(|position| {
+        let is_deduction = !runner.findings.is_literal && is_implication(theory, &formula, budget)?;
+        let mut matches = formula.positions(Order::TopDown).filter_map(|position| {
             let part = position.within(&formula)?;
-            Some((
-                position.path(),
-                equations
-                    .iter()
-                    .find_map(|equation| equation.at(theory, part, &mut runner.tree.next_work))?,
-            ))
+            let mut instances =
+                equations.iter().filter_map(|equation| equation.at(theory, part, &mut runner.tree.next_work));
+            // What rests on the antecedent cannot change it.
+            let is_usable = |own: &Equation| {
+                !is_deduction
+                    || position.path().first() == Some(&1)
+                    || !own.needs_antecedent(&formula, part, &facts)
+            };
+            Some((instances.find(is_usable)?, position))
         });
-        let Some((path, equation)) = found else { break };
+        let Some((equation, position)) = matches.nth(occurrence - 1) else { break };
+        drop(matches);
+        let path = position.path();
         if times.is_none() && (!seen.insert(formula.clone()) || steps.len() == MOST_REWRITES) {
             return Err(Error::limit(format!("rewriting with `{}` does not end", equation.label))
                 .note("`rewrite(…, times=1)` stops after one step"));
@@ -238,7 +244,11 @@ fn rewrite(
     }
     if steps.is_empty() {
         return runner.refuse(|_| {
-            Error::new("no part of the goal matches the left side").notes_from(
+            let complaint = match occurrence {
+                1 => "no part of the goal matches the left side".into(),
+                _ => format!("fewer than {occurrence} parts of the goal match the left side"),
+            };
+            Error::new(complaint).notes_from(
                 equations
                     .iter()
                     .map(|equation| format!("{}: {}", equation.label, theory.phrase(&equation.sides()[0]))),
@@ -253,6 +263,8 @@ fn rewrite(
         conditions.extend(left_over);
         goal = next;
     }
+    // A closed rewrite lists a condition once for each use, and saved scripts count on that.
+    let conditions = if runner.findings.has_deduced { merged(runner, conditions) } else { conditions };
     Ok(Some([vec![goal], conditions].concat()))
 }
 
@@ -279,8 +291,14 @@ pub(super) fn justify_replacement(
                 relation.clone(),
                 if backwards { [new.clone(), old.clone()] } else { [old.clone(), new.clone()] },
             );
-            let in_hand =
-                runner.facts().into_iter().filter(|fact| fact.1 == statement).map(|fact| (0, fact.0));
+            let assumed = (before.args().len() == 2).then(|| before.with_arg(1, statement.clone()));
+            for (name, fact) in runner
+                .facts()
+                .into_iter()
+                .filter(|fact| fact.1 == statement || Some(&fact.1) == assumed.as_ref())
+            {
+                options.push((0, Equation::new(theory, name.as_str(), fact, true, backwards, budget)?));
+            }
             // Side conditions such as `A e. CC` are fine, but not hypotheses that only move the problem.
             let is_about_these = |&id: &AssertionId| {
                 theory.schema(id).is_ok_and(|schema| {
@@ -311,11 +329,12 @@ pub(super) fn justify_replacement(
                         statement: statement.clone(),
                         is_fixed: true,
                         is_conditional: false,
+                        has_hypotheses: cost > 0,
                         backwards,
                     },
                 )
             };
-            options.extend(in_hand.chain(loaded).map(equation));
+            options.extend(loaded.map(equation));
         }
     }
     match options.into_iter().min_by_key(|option| option.0) {
@@ -330,15 +349,66 @@ pub(super) fn justify_replacement(
     }
 }
 
-/// The relations that can say two things like `term` are interchangeable, the likeliest first.
-fn relations(runner: &Runner<'_, Metamath>, term: &Term) -> Result<Vec<Head>> {
-    let theory = &runner.logic.theory;
-    let mut ranked = Vec::new();
-    for relation in theory.type_of(term).map(|typecode| theory.connectives(typecode, 2)).unwrap_or_default() {
-        ranked.push((equivalence_rank(theory, &relation, runner.budget)?, relation));
+/// For each depth along `path`, the implication whose antecedent holds of the part there, if there is one.
+fn contexts(
+    runner: &mut Runner<'_, Metamath>,
+    sides: [&Term; 2],
+    path: &[u32],
+    equation: &Equation,
+) -> Result<Vec<Option<Term>>> {
+    let [before, _] = sides;
+    let theory = runner.logic.theory.clone();
+    let mut contexts = vec![None; path.len() + 1];
+    let Some(part) = before.at(path).filter(|_| !runner.findings.is_literal) else { return Ok(contexts) };
+    let is_conditional = equation.is_conditional || equation.has_hypotheses;
+    for depth in 0..path.len() {
+        let node = before.at(&path[..depth]).unwrap_or(before);
+        let bound = node.args().iter().find(|arg| {
+            arg.as_var().is_some_and(|name| part.variables().contains(&name)) && is_bindable(&theory, arg)
+        });
+        contexts[depth + 1] = match bound {
+            _ if depth == 0 && path[0] == 1 && is_implication(&theory, before, runner.budget)? => {
+                equation.needs_antecedent(before, part, &runner.facts()).then(|| before.clone())
+            }
+            Some(variable) if is_conditional && !equation.is_fixed => {
+                let [outer, inner] = [depth, depth + 1].map(|depth| equation.oriented(sides, &path[..depth]));
+                bounded_context(runner, contexts[depth].as_ref(), variable, outer, inner)?
+                    .or(contexts[depth].clone())
+            }
+            _ => contexts[depth].clone(),
+        };
     }
-    let best = ranked.iter().map(|entry| entry.0).max();
-    Ok(ranked.into_iter().filter(|entry| Some(entry.0) == best).map(|entry| entry.1).collect())
+    runner.findings.has_deduced |= contexts[path.len()].is_some();
+    Ok(contexts)
+}
+
+/// The equation under `context`, and the goals that this leaves.
+fn established(
+    runner: &mut Runner<'_, Metamath>,
+    equation: &Equation,
+    context: Option<&Term>,
+) -> Result<Option<(Goal, Vec<Goal>)>> {
+    let fact = Goal::new(equation.statement.clone());
+    let Some(hypotheses) = use_named(runner, &fact, &Use::of(Sym::new(&equation.label), 1))? else {
+        return Ok(None);
+    };
+    let relation = if equation.is_conditional { &equation.statement.args()[1] } else { &equation.statement };
+    let wanted = Goal::new(under(context, relation.clone()));
+    let conditions = match (context, equation.is_conditional) {
+        (None, false) => return Ok(Some((fact, hypotheses))),
+        (None, true) => {
+            let condition = Goal::new(equation.statement.args()[0].clone());
+            let Some(detached) = derive(runner, relation, &[&condition, &fact])? else {
+                return missing(runner, "modus ponens", &[&condition, &fact], relation);
+            };
+            return Ok(Some((detached, [hypotheses, vec![condition]].concat())));
+        }
+        (Some(_), false) => weaken(runner, &wanted, &fact, hypotheses)?,
+        (Some(_), true) => {
+            detach(runner, &wanted, &fact)?.map(|conditions| [hypotheses, conditions].concat())
+        }
+    };
+    Ok(conditions.map(|conditions| (wanted, conditions)))
 }
 
 fn replace_by(
@@ -348,32 +418,21 @@ fn replace_by(
     equation: &Equation,
     next: &Goal,
 ) -> Result<Outcome> {
-    let mut fact = Goal::new(equation.statement.clone());
-    let label = Sym::new(&equation.label);
-    let Some(mut conditions) = use_named(runner, &fact, &Use::of(label, 1))? else { return Ok(None) };
-    if equation.is_conditional {
-        let condition = Goal::new(equation.statement.args()[0].clone());
-        let relation = &equation.statement.args()[1];
-        let Some(detached) = derive(runner, relation, &[&condition, &fact])? else {
-            return missing(runner, "modus ponens", &[&condition, &fact], relation);
-        };
-        conditions.push(condition);
-        fact = detached;
-    }
     let [before, after] = [goal, next].map(|own| runner.tree.formula(own).unlabelled());
-    let sides = |depth: usize| {
-        let [old, new] =
-            [&before, &after].map(|formula| formula.at(&path[..depth]).unwrap_or(formula).clone());
-        if equation.backwards { [new, old] } else { [old, new] }
+    let contexts = contexts(runner, [&before, &after], path, equation)?;
+    let Some((fact, conditions)) = established(runner, equation, contexts[path.len()].as_ref())? else {
+        return Ok(None);
     };
-    let mut lifted = vec![fact];
+    let top = usize::from(contexts.get(1).is_some_and(|context| context.as_ref() == Some(&before)));
+    let mut lifted = vec![(fact, path.len())];
     let mut needed = None;
-    'levels: for depth in (0..path.len()).rev() {
-        let below = lifted[lifted.len() - 1].clone();
-        for relation in relations(runner, &sides(depth)[0])? {
-            let wanted = Term::with(relation, sides(depth));
+    'levels: for depth in (top..path.len()).rev() {
+        let below = lifted[lifted.len() - 1].0.clone();
+        let sides = equation.oriented([&before, &after], &path[..depth]);
+        for relation in relations(runner, &sides[0])? {
+            let wanted = under(contexts[depth].as_ref(), Term::with(relation, sides.clone()));
             if let Some(above) = derive(runner, &wanted, &[&below])? {
-                lifted.push(above);
+                lifted.push((above, depth));
                 needed = None;
                 continue 'levels;
             }
@@ -382,126 +441,29 @@ fn replace_by(
         break;
     }
     // Short of the top, a transitivity or substitution lemma may still do.
-    for fact in lifted.iter().rev() {
+    for (fact, depth) in lifted.iter().rev() {
         let mut proof = derive(runner, &before, &[next, fact])?;
-        let relation = runner.tree.formula(fact);
+        let context = contexts[*depth].as_ref();
+        let statement = runner.tree.formula(fact);
+        let relation = if context.is_some() { &statement.args()[1] } else { &statement };
+        let flipped = under(context, relation.rebuilt(relation.args().iter().rev().cloned().collect()));
         if proof.is_none()
-            && let Some(flipped) =
-                derive(runner, &relation.rebuilt(relation.args().iter().rev().cloned().collect()), &[fact])?
+            && let Some(flipped) = derive(runner, &flipped, &[fact])?
         {
             proof = derive(runner, &before, &[next, &flipped])?;
         }
         if let Some(proof) = proof {
             runner.tree.close_by(goal, &proof);
-            runner.note(|| Firing { label, path: Path::from(path), sides: equation.sides() });
+            runner.note(|| Firing {
+                label: Sym::new(&equation.label),
+                path: Path::from(path),
+                sides: equation.sides(),
+            });
             return Ok(Some(conditions));
         }
     }
     match needed {
         Some((below, wanted)) => missing(runner, "congruence", &[&below], &wanted),
-        None => missing(runner, "replacement", &[next, &lifted[lifted.len() - 1]], &before),
+        None => missing(runner, "replacement", &[next, &lifted[lifted.len() - 1].0], &before),
     }
-}
-
-fn missing(runner: &mut Runner<'_, Metamath>, kind: &str, facts: &[&Goal], wanted: &Term) -> Result<Outcome> {
-    runner.refuse(|runner| {
-        let facts = crate::source::wording::join(
-            facts.iter().map(|&fact| format!("`{}`", runner.brief(&runner.tree.formula(fact)))),
-            " and ",
-        );
-        Error::new(format!(
-            "a {kind} lemma is missing: one that gives `{}` from {facts}",
-            runner.brief(wanted)
-        ))
-    })
-}
-
-/// A proof of `wanted` by one assertion that uses all of `facts`. Its other hypotheses must be
-/// instances of assertions without any.
-fn derive(runner: &mut Runner<'_, Metamath>, wanted: &Term, facts: &[&Goal]) -> Result<Option<Goal>> {
-    let logic = runner.logic.clone();
-    let theory = &logic.theory;
-    let statements: Vec<Term> = facts.iter().map(|&fact| runner.tree.formula(fact).unlabelled()).collect();
-    let mut candidates: Vec<_> = theory
-        .candidates(wanted, runner.budget)?
-        .into_iter()
-        .map(|id| (theory.frame(id).essentials().count(), id))
-        .collect();
-    candidates.retain(|(count, _)| (facts.len()..=facts.len() + SPARE_HYPOTHESES).contains(count));
-    let usage = theory.usage(runner.budget)?;
-    candidates.sort_by_key(|&(count, id)| (count, usage.is_set_aside(theory, id), id));
-    for (_, id) in candidates {
-        runner.budget.spend(16)?;
-        let Ok(schema) = theory.schema(id) else { continue };
-        let mut instantiation = Instantiation::new(&schema);
-        if theory.type_of(&schema.conclusion) != theory.type_of(wanted)
-            || !instantiation.unify_schema(&schema.conclusion, wanted)
-        {
-            continue;
-        }
-        for places in placements(&schema, &instantiation, &statements) {
-            if let Some(proof) = runner.quietly(|runner| {
-                runner.tentatively(|runner| derive_by(runner, id, wanted, facts, &places))
-            })? {
-                return Ok(Some(proof));
-            }
-        }
-    }
-    Ok(None)
-}
-
-fn derive_by(
-    runner: &mut Runner<'_, Metamath>,
-    id: AssertionId,
-    wanted: &Term,
-    facts: &[&Goal],
-    places: &[usize],
-) -> Result<Option<Goal>> {
-    let logic = runner.logic.clone();
-    let goal = Goal::new(wanted.clone());
-    let plainly = Use::of(logic.theory.library.get(id).label, 1);
-    let Some(premises) = use_assertion(runner, &goal, id, &[], &plainly)? else { return Ok(None) };
-    for (&place, &fact) in places.iter().zip(facts) {
-        let statement = runner.tree.formula(fact).unlabelled();
-        if unify_statements(runner, premises[place].stated(), &statement)?.is_none() {
-            return Ok(None);
-        }
-        runner.tree.close_by(&premises[place], fact);
-    }
-    for (_, premise) in premises.iter().enumerate().filter(|(place, _)| !places.contains(place)) {
-        let formula = runner.tree.formula(premise);
-        let is_known = formula
-            .leaves(Contains::WORK)
-            .iter()
-            .all(|unknown| runner.tree.commitments.bindings.occurs(unknown, wanted));
-        let Some(lemma) = is_known
-            .then(|| lemma_of_shape(&logic.theory, &[], &formula, runner.budget))
-            .transpose()?
-            .flatten()
-        else {
-            return Ok(None);
-        };
-        if use_assertion(runner, premise, lemma, &[], &plainly)?.is_none() {
-            return Ok(None);
-        }
-    }
-    Ok(Some(goal))
-}
-
-/// The ways to give each of `facts` a hypothesis of its own, without narrowing any of them.
-fn placements(schema: &Schema, instantiation: &Instantiation, facts: &[Term]) -> Vec<Vec<usize>> {
-    let Some((fact, rest)) = facts.split_first() else { return vec![Vec::new()] };
-    let mut found = Vec::new();
-    for (place, hypothesis) in schema.hypotheses.iter().enumerate() {
-        let mut instantiation = instantiation.clone();
-        if instantiation.unify_schema(hypothesis, fact) && instantiation.outer.is_empty() {
-            found.extend(
-                placements(schema, &instantiation, rest)
-                    .into_iter()
-                    .filter(|later| !later.contains(&place))
-                    .map(|later| [vec![place], later].concat()),
-            );
-        }
-    }
-    found
 }

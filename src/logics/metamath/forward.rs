@@ -22,7 +22,17 @@ pub(crate) fn forward_step(
     budget: &Budget,
 ) -> Result<AssertionId> {
     let logic = Metamath::bare(world);
+    let mut runner = Runner::new(logic.clone(), world, &world.settings, Default::default(), budget);
+    let root = derived(&mut runner, citation)?;
+    let tree = runner.tree.clone();
+    drop(runner);
+    add_theorem(world, &logic, &tree, &root, name, budget)
+}
+
+/// A closed goal for what an assertion gives from its arguments.
+pub(super) fn derived(runner: &mut Runner<'_, Metamath>, citation: &Citation) -> Result<Goal> {
     let Citation { rule, substitution, arguments } = citation;
+    let logic = runner.logic.clone();
     let schema = citable(&logic, rule.text())
         .and_then(|id| logic.theory.schema(id))
         .map_err(|error| error.at(rule))?;
@@ -34,12 +44,11 @@ pub(crate) fn forward_step(
             arguments.len()
         )));
     }
-    let mut runner = Runner::new(logic.clone(), world, &world.settings, Default::default(), budget);
     let unknowns = schema.fresh_variables(&mut runner.tree.next_work);
     let root = Goal::new(instance(&schema.conclusion, &unknowns));
     let mut apply = |goal: &Goal, name: &Span, values| {
         let usage = Use { name: Sym::new(name.text()), values, choice: None };
-        let goals = use_named(&mut runner, goal, &usage).map_err(|error| error.at(name))?;
+        let goals = use_named(runner, goal, &usage).map_err(|error| error.at(name))?;
         goals.ok_or_else(|| runner.refusal.take().unwrap_or_else(|| Error::new("this does not fit")).at(name))
     };
     let values = substitution
@@ -60,11 +69,9 @@ pub(crate) fn forward_step(
             if runner.tree.resolve(unknown).as_work().is_some()
                 && root.stated().subterms().any(|part| part == unknown)
             {
-                unify_statements(&mut runner, unknown, &variable)?;
+                unify_statements(runner, unknown, &variable)?;
             }
         }
     }
-    let tree = runner.tree.clone();
-    drop(runner);
-    add_theorem(world, &logic, &tree, &root, name, budget)
+    Ok(root)
 }

@@ -2,11 +2,16 @@
 
 mod apply;
 mod auto;
+mod chain;
 mod congruence;
+mod deduction;
+pub(crate) mod edit;
 pub(crate) mod forward;
 mod guards;
 mod hint;
 mod qed;
+mod script;
+mod shapes;
 
 pub(crate) use auto::explore;
 pub(crate) use congruence::equations;
@@ -16,6 +21,7 @@ use super::obligations::{
     self, apply_tactic, assumption_tactic, ranked_hints, replacements, unify_statements, wrongly_quoted,
 };
 use super::world::World;
+use crate::budge::parse::Citation;
 use crate::metamath::AssertionId;
 use crate::metamath::schema::instance;
 use crate::metamath::theory::{Reading, Theory};
@@ -35,6 +41,8 @@ use std::sync::Arc;
 pub(crate) struct Metamath {
     pub theory: Arc<Theory>,
     hypotheses: Arc<[(Sym, Term)]>,
+    /// What a worksheet calls a new theorem.
+    name: Option<Sym>,
 }
 
 pub(crate) enum Inference {
@@ -63,7 +71,7 @@ pub(crate) struct Firing {
 
 impl Metamath {
     fn new(theory: Theory, hypotheses: Vec<(Sym, Term)>) -> Metamath {
-        Metamath { theory: Arc::new(theory), hypotheses: hypotheses.into() }
+        Metamath { theory: Arc::new(theory), hypotheses: hypotheses.into(), name: None }
     }
 
     /// A new theorem, and its statement.
@@ -91,6 +99,12 @@ impl Metamath {
         Metamath::new(world.theory(None), Vec::new())
     }
 
+    /// The same theorem as a new one, which is held to no `$d`, and may cite anything.
+    pub fn afresh(world: &World, id: AssertionId) -> Result<(Metamath, Term)> {
+        let (old, statement) = Metamath::again(world, id)?;
+        Ok((Metamath { hypotheses: old.hypotheses, ..Metamath::bare(world) }, statement))
+    }
+
     /// A loaded theorem, to be proved again from what precedes it, and its statement.
     pub fn again(world: &World, id: AssertionId) -> Result<(Metamath, Term)> {
         let theory = world.theory(Some(id));
@@ -109,7 +123,7 @@ impl Logic for Metamath {
     type Note = Firing;
 
     const TACTICS: &'static [Native<Self>] =
-        &[apply_tactic(), assumption_tactic(), auto_tactic(), congruence::REWRITE];
+        &[apply_tactic(), assumption_tactic(), auto_tactic(), congruence::REWRITE, chain::CHAIN];
     const HOLDS_LIBRARY: bool = true;
 
     fn spell(&self, formula: &Term, limit: usize) -> String {
@@ -124,6 +138,14 @@ impl Logic for Metamath {
         let is_phrase = self.theory.is_well_formed(formula)
             || *formula.head() == Head::Word && formula.as_text().is_none();
         is_phrase.then(|| format!("$ {} $", self.theory.phrase(formula)))
+    }
+
+    fn subject(&self) -> Option<Sym> {
+        self.theory.before.map(|id| self.theory.library.get(id).label).or(self.name)
+    }
+
+    fn forward(runner: &mut Runner<'_, Self>, citation: &Citation) -> Result<Goal> {
+        forward::derived(runner, citation)
     }
 
     fn rule_name(&self, inference: &Inference) -> Option<Sym> {
@@ -153,7 +175,7 @@ impl Logic for Metamath {
     ) -> Result<Proved> {
         let own = self.theory.before.map(|id| world.library.get(id).label);
         let stem = Sym::new(&own.map_or("thm".into(), |label| format!("{label}-")));
-        let name = name.filter(|&name| Some(name) != own);
+        let name = name.filter(|&name| Some(name) != own).or(self.name);
         let name = name.unwrap_or_else(|| stem.fresh(|name| world.library.is_taken(name.as_str())));
         let id = qed::add_theorem(world, self, tree, root, name, budget)?;
         let conditions = match self.theory.has_notation() {
@@ -170,7 +192,7 @@ impl Logic for Metamath {
     /// Theorems proved since the goal was opened may be used too.
     fn refreshed(&self, world: &World) -> Self {
         let theory = Theory { library: world.library.clone(), ..Theory::clone(&self.theory) };
-        Metamath { theory: Arc::new(theory), hypotheses: self.hypotheses.clone() }
+        Metamath { theory: Arc::new(theory), ..self.clone() }
     }
 
     fn hypotheses(&self) -> &[(Sym, Term)] {

@@ -1,16 +1,17 @@
 //! Turns the record of a finished Metamath goal into a frame and a proof for the checker, supplying
 //! the syntax proofs with their guards, the dummy variables and the `$d` conditions.
 
+use super::edit::Replayed;
 use super::guards::{Guarded, prove_guards};
 use super::{Inference, Metamath};
 use crate::kernel::metamath::{Frame, Hypothesis, Premise, Proof, Step, Symbol, Token, Variable};
 use crate::logics::world::World;
-use crate::metamath::AssertionId;
 use crate::metamath::dag::{Dag, NodeId};
-use crate::metamath::database::{self, MOST_VARIABLES};
+use crate::metamath::database::{self, GAP, MOST_VARIABLES};
 use crate::metamath::notation::declare::Declaration;
 use crate::metamath::strings::Phrases;
 use crate::metamath::theory::{Matching, Theory};
+use crate::metamath::{AssertionId, Library};
 use crate::proof::tree::{Closing, Goal, Justification};
 use crate::proof::{Logic, Tree};
 use crate::source::wording::brief;
@@ -44,7 +45,35 @@ pub(super) fn add_theorem(
         }
     };
     let (frame, proof) = theorem(world, &logic, &tree, root, name, budget)?;
+    // A session that has inserted its theorem into the library meets it there when it is replayed.
+    let library = &world.library;
+    let says = |frame: &Frame| {
+        Vec::from_iter(frame.statements().map(|tokens| library.database.spell(tokens, frame, &[])))
+    };
+    let is_it = |&id: &AssertionId| {
+        !Library::is_added(id)
+            && !library.get(id).is_axiom()
+            && library.may_cite(id, None)
+            && says(&library.get(id).frame) == says(&frame)
+    };
+    if let Some(inserted) =
+        library.find(name.as_str()).filter(is_it).filter(|_| logic.theory.before.is_none())
+    {
+        let spare = name.fresh(|name| library.is_taken(name.as_str()));
+        return library.clone().add(spare, frame, proof, None, budget).map(|_| inserted);
+    }
     world.library.add(name, frame, proof, logic.theory.before, budget)
+}
+
+impl Replayed {
+    /// The frame and the steps, for the checker or a file. An open goal or work variable is a gap.
+    pub fn built(&self, world: &World, name: Sym, budget: &Budget) -> Result<(Frame, Proof)> {
+        theorem(world, &self.logic, &self.tree, &self.root, name, budget)
+    }
+
+    pub fn add_to(&self, world: &mut World, name: Sym, budget: &Budget) -> Result<AssertionId> {
+        add_theorem(world, &self.logic, &self.tree, &self.root, name, budget)
+    }
 }
 
 /// The assertions used beneath `root`, each with the values of its variables.
@@ -182,7 +211,7 @@ struct Builder<'a> {
     guarded: Vec<Term>,
 }
 
-/// The frame and proof of `root`, whose work variables must all have values. `name` is for labelling hypotheses.
+/// The frame and proof of `root`. `name` is for labelling hypotheses.
 fn theorem(
     world: &World,
     logic: &Metamath,
@@ -235,7 +264,10 @@ impl Builder<'_> {
     fn proof_of(&mut self, tree: &Tree<Metamath>, root: &Goal) -> Result<NodeId> {
         let mut nodes = FxHashMap::<Goal, NodeId>::default();
         for (goal, step) in tree.beneath(root)? {
-            let step = step.ok_or_else(|| Error::new("a goal is still open"))?;
+            let Some(step) = step else {
+                nodes.insert(goal, self.dag.add(GAP, []));
+                continue;
+            };
             let premises: Vec<NodeId> = step.premises.iter().map(|premise| nodes[premise]).collect();
             let node = match &step.justification {
                 Justification::Same => premises[0],
@@ -344,6 +376,9 @@ impl Builder<'_> {
         let theory = self.theory;
         if let Some(&known) = self.syntax.get(&(typecode, phrase.clone())) {
             return Ok(known);
+        }
+        if phrase.as_work().is_some() {
+            return Ok(self.dag.add(GAP, []));
         }
         let word = self.phrases.is_some().then(|| Term::with(Head::Word, theory.symbols(phrase).cloned()));
         let leaf = if let Some([only]) = word.as_ref().map(Term::args) { only } else { phrase };

@@ -105,7 +105,7 @@ impl Context<'_> {
         let mut watch =
             Watch::stopping_at(Aim { after, level, breakpoints: self.session.debugger.breakpoints.clone() });
         let mut findings =
-            Findings { to_replay: debugged.findings.iter().cloned().collect(), made: Vec::new() };
+            Findings { to_replay: debugged.findings.iter().cloned().collect(), ..Findings::default() };
         let outcome = debugged.attempt.watch(
             &debugged.tactic,
             &mut watch,

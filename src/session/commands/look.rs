@@ -19,7 +19,7 @@ use crate::term::syntax::unquote;
 pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "show",
-        usage: "show NAME | system | proof NAME [dot | latex [FILE]]",
+        usage: "show NAME | system | proof NAME [dot | latex | script [FILE]]",
         summary: "shows a declaration or the whole system, or draws a proof",
         example: "load @logic.mm\nshow syl\nshow proof syl\nshow proof a1i dot",
         effect: Effect::Looks,
@@ -46,9 +46,9 @@ pub(super) const COMMANDS: &[Command] = &[
     },
     Command {
         name: "axioms",
-        usage: "axioms LABEL",
-        summary: "lists the axioms and definitions that a theorem rests on",
-        example: "load @logic.mm\naxioms syl",
+        usage: "axioms LABEL [AXIOM]",
+        summary: "lists the axioms that a theorem rests on, or how it comes to rest on one",
+        example: "load @logic.mm\naxioms syl\naxioms syl ax-2",
         effect: Effect::Looks,
         shape: Shape::Words,
         run: axioms,
@@ -121,6 +121,7 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         ["proof", name, "latex", ..] => {
             (&words[1], context.proof_lines(name).and_then(|lines| outline::bussproofs(&lines)))
         }
+        ["proof", name, "script", ..] => (&words[1], context.proof_script(name)),
         ["system"] if context.describe("system").is_err() => {
             let page = context.state().world.theory(None).page();
             (
@@ -143,14 +144,14 @@ fn show(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         [name] => (&words[0], context.describe(name)),
         _ => {
             return Err(words[words.len() - 1]
-                .error("expected `show NAME` or `show proof NAME [dot | latex [FILE]]`"));
+                .error("expected `show NAME` or `show proof NAME [dot | latex | script [FILE]]`"));
         }
     };
     let lines = lines.map_err(|error| error.at(name))?;
     match texts
         .iter()
         .skip(1)
-        .position(|word| word == "dot" || word == "latex")
+        .position(|word| matches!(&word[..], "dot" | "latex" | "script"))
         .and_then(|at| words.get(at + 2))
     {
         Some(file) => context.write_file(&file.to(arguments), join(lines, "\n") + "\n"),
@@ -350,24 +351,22 @@ fn list(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     Ok(())
 }
 
-fn label_of(context: &Context<'_>, arguments: &Span) -> Result<AssertionId> {
+pub(super) fn label_of(context: &Context<'_>, arguments: &Span) -> Result<AssertionId> {
     let label = one_word(arguments, "a label")?;
     context.state().world.library.lookup(&unquote(label.text())).map_err(|error| error.at(&label))
 }
 
 fn axioms(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    if let [theorem, axiom] = &words(arguments)?[..] {
+        return context.say_path(label_of(context, theorem)?, label_of(context, axiom)?);
+    }
     let id = label_of(context, arguments)?;
     let theory = context.state().world.theory(None);
-    let is_syntax = |id| {
-        theory.frame(id).conclusion[0]
-            .as_constant()
-            .is_some_and(|first| theory.grammar().types.contains(&first))
-    };
     let found = theory
         .library
         .dependencies([id], &context.budget)?
         .into_iter()
-        .filter(|&id| theory.library.get(id).is_axiom() && !is_syntax(id));
+        .filter(|&id| theory.is_logical_axiom(id));
     context.say_all(found.map(|id| theory.library.headline(id)));
     Ok(())
 }

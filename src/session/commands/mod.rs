@@ -1,8 +1,11 @@
 //! The table of commands, from which dispatch, help and completion all work.
 
 mod compare;
+mod contributing;
 mod debug;
 mod declare;
+mod discipline;
+mod editing;
 pub(super) mod help;
 mod history;
 pub(super) mod look;
@@ -79,6 +82,8 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
             compare::COMPARE,
         ],
     ),
+    ("Editing proofs", editing::COMMANDS),
+    ("Changing a library", contributing::COMMANDS),
     ("Σ-programs", sigma::COMMANDS),
     ("Strategies", strategies::COMMANDS),
     ("Verifying tacticals", verify::COMMANDS),
@@ -179,6 +184,22 @@ fn at_most(arguments: &Span, most: usize) -> Result<Vec<Span>> {
             crate::source::wording::brief(extra.text())
         ))),
         None => Ok(words),
+    }
+}
+
+/// The words before `keyword`, and the labels after it, which may stand in square brackets.
+fn words_and_list(arguments: &Span, keyword: &str) -> Result<(Vec<Span>, Vec<String>)> {
+    let mut words = words(arguments)?;
+    let Some(at) = words.iter().position(|word| word.text().split('=').next() == Some(keyword)) else {
+        return Ok((words, Vec::new()));
+    };
+    let listed = words.split_off(at);
+    let labels = listed.iter().flat_map(|word| word.text().split(['=', '[', ']', ','])).skip(1);
+    let labels: Vec<String> = labels.filter(|label| !label.is_empty()).map(String::from).collect();
+    if labels.is_empty() {
+        Err(listed[0].error(format!("expected labels after `{keyword}`")))
+    } else {
+        Ok((words, labels))
     }
 }
 

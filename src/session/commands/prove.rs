@@ -1,6 +1,8 @@
 //! Commands that work on the open goal.
 
-use super::{Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number, words};
+use super::{
+    Command, Context, Effect, Shape, at_most, one_word, parsed, whole_number, words, words_and_list,
+};
 use crate::logics::Attempt;
 use crate::logics::budge::Budge;
 use crate::logics::formula::Formula;
@@ -10,16 +12,20 @@ use crate::proof::attempt::{Proof, Surroundings};
 use crate::proof::{Findings, Logic, Proved};
 use crate::session::Traced;
 use crate::session::reply::Event;
+use crate::session::script::is_recorded;
 use crate::source::wording::{brief, join};
 use crate::source::{Error, Result, Span};
 use crate::tactical::{Tactic, Value};
 use crate::term::expr::{Expr, Kind};
 use crate::term::syntax::{Pair, Rule, enquote, parts, unquote};
 use crate::term::{Sym, Term};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// Hints shown unless more are asked for.
 const HINTS: usize = 20;
+/// Marks a recorded step that worked under an antecedent by itself, which the first release's never did.
+const DEDUCED: &str = "(deduction form)";
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
@@ -96,7 +102,7 @@ pub(super) const COMMANDS: &[Command] = &[
     },
     Command {
         name: "hint",
-        usage: "hint [N]",
+        usage: "hint [N] [without AXIOM…]",
         summary: "lists what applies to the first goal, best first",
         example: "load @logic.mm\nprove syl\nhint 3",
         effect: Effect::Looks,
@@ -144,7 +150,7 @@ impl Context<'_> {
         self.state().world.surroundings(&self.budget)
     }
 
-    fn change_attempt<T>(
+    pub(super) fn change_attempt<T>(
         &mut self,
         change: impl FnOnce(&mut Attempt, Surroundings<'_, World>) -> Result<T>,
     ) -> Result<T> {
@@ -160,7 +166,11 @@ impl Context<'_> {
     }
 
     pub(in crate::session) fn open(&mut self, logic: impl Logic<World = World>, formula: Term) {
-        if self.state_mut().attempt.replace(Arc::new(Proof::new(logic, formula))).is_some() {
+        self.open_attempt(Arc::new(Proof::new(logic, formula)));
+    }
+
+    pub(super) fn open_attempt(&mut self, attempt: Arc<Attempt>) {
+        if self.state_mut().attempt.replace(attempt).is_some() {
             self.reply
                 .warnings
                 .push(Error::new("the goal that was open is dropped").note("`undo` brings it back"));
@@ -188,12 +198,13 @@ impl Context<'_> {
 
     /// Has a saved script repeat `command` with what its searches found.
     fn record(&mut self, command: &str, findings: &Findings) {
-        if !findings.made.is_empty() {
-            self.replay = Some(format!(
-                "{command} found {}",
-                join(findings.made.iter().map(|steps| enquote(steps)), " ")
-            ));
-        }
+        let all = findings
+            .has_deduced
+            .then_some(DEDUCED)
+            .into_iter()
+            .chain(findings.made.iter().map(String::as_str));
+        let found = join(all.map(enquote), " ");
+        self.replay = (!found.is_empty()).then(|| format!("{command} found {found}"));
     }
 
     fn say_facts(&mut self) {
@@ -251,13 +262,15 @@ fn prove(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     Ok(())
 }
 
-fn saved_findings(pairs: &[Pair<'_>]) -> Findings {
+fn saved_findings(pairs: &[Pair<'_>], command: &Span) -> Findings {
     let saved = pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str()));
-    Findings { to_replay: saved.collect(), made: Vec::new() }
+    let mut to_replay: VecDeque<String> = saved.collect();
+    let has_deduced = to_replay.pop_front_if(|first| first == DEDUCED).is_some();
+    Findings { to_replay, is_literal: is_recorded(command) && !has_deduced, ..Findings::default() }
 }
 
 fn back(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let mut findings = saved_findings(&parsed(Rule::back, arguments)?);
+    let mut findings = saved_findings(&parsed(Rule::back, arguments)?, arguments);
     context.change_attempt(|attempt, around| attempt.back(&mut findings, around))?;
     context.record("back", &findings);
     context.say_goals();
@@ -269,7 +282,7 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let expr = Expr::read(pairs.remove(0), arguments)?;
     let mut attempt = context.attempt()?.boxed();
     let tactic = &context.tactic(&expr)?;
-    let mut findings = saved_findings(&pairs);
+    let mut findings = saved_findings(&pairs, arguments);
     let remarks = match attempt.by(tactic, &mut findings, context.surroundings()) {
         Ok(remarks) => remarks,
         Err(error) => {
@@ -279,6 +292,7 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     };
     context.state_mut().attempt = Some(attempt.into());
     context.record(&format!("by {}", expr.span.text().trim()), &findings);
+    context.warn_of_citations()?;
     context.say_all(remarks);
     context.say_goals();
     Ok(())
@@ -318,8 +332,15 @@ fn goals(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn hint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let most = at_most(arguments, 1)?.first().map_or(Ok(HINTS), whole_number)?;
-    let hints = context.attempt()?.hints(context.surroundings())?;
+    let (words, without) = words_and_list(arguments, "without")?;
+    let most = match &words[..] {
+        [] => HINTS,
+        [number] => whole_number(number)?,
+        [_, extra, ..] => return Err(extra.error("expected `without` or the end of the command")),
+    };
+    let mut hints = context.attempt()?.hints(context.surroundings())?;
+    let barred = context.barred(&without)?;
+    hints.retain(|hint| hint.name.as_ref().is_none_or(|name| !barred.contains(&name[..])));
     let width = hints.iter().take(most).map(|hint| hint.tactic.chars().count()).max().unwrap_or(0);
     for hint in hints.iter().take(most) {
         match hint.leaves.as_deref() {
@@ -370,7 +391,8 @@ fn qed(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     state.attempt = None;
     let Proved { name, lines } = attempt.qed(&mut state.world, name, &context.budget)?;
     context.reply.events.push(Event::Proved { name: name.to_string(), lines });
-    Ok(())
+    let id = context.state().world.library.find(name.as_str()).filter(|_| attempt.holds_library());
+    id.map_or(Ok(()), |id| context.report_axioms(id))
 }
 
 fn abort(context: &mut Context<'_>, arguments: &Span) -> Result<()> {

@@ -6,6 +6,7 @@ use crate::budge::parse::{self, Body};
 use crate::budge::roles::Role;
 use crate::budge::{Item, infer};
 use crate::logics::metamath::forward::forward_step;
+use crate::session::reply::Event;
 use crate::session::script::is_recorded;
 use crate::source::{Result, Span};
 use crate::term::Sym;
@@ -58,6 +59,21 @@ fn statement(context: &mut Context<'_>, line: &Span) -> Result<()> {
     };
     context.reply.warnings.extend(warning);
     let name = Sym::new(place.text());
+    // A step that cites a hypothesis or a lemma holds only within the open proof.
+    if let (Body::Theorem(text), Some(attempt)) =
+        (&body, context.state().attempt.clone().filter(|own| own.holds_library()))
+        && let Ok(citation) = parse::shell_citation(&text.to(line), |_| false)
+        && let facts = attempt.facts()
+        && citation
+            .arguments
+            .iter()
+            .any(|argument| facts.iter().any(|fact| fact.0.as_str() == argument.text()))
+        && context.state().world.budge.get(citation.rule.text()).is_none()
+    {
+        let statement = context.change_attempt(|attempt, around| attempt.derive(name, &citation, around))?;
+        context.reply.events.push(Event::Given { name: name.to_string(), statement });
+        return Ok(());
+    }
     let budget = &context.budget;
     let world = &mut context.session.timeline.state.world;
     world.budge.check_unused(place.text()).map_err(|error| error.at(&place))?;

@@ -1,15 +1,11 @@
 //! Commands that read and write files.
 
-use super::{Command, Context, Effect, Shape, at_most, words};
-use crate::metamath::database::Justification;
-use crate::metamath::replace::Replacement;
+use super::{Command, Context, Effect, Shape, words};
 use crate::metamath::{write_mm, write_smm};
 use crate::session::built_in::built_in;
 use crate::session::script::{FORMAT, HEADER, HISTORY};
-use crate::session::written_back::Edit;
-use crate::session::{Fingerprint, Session, timeline};
+use crate::session::{Session, timeline};
 use crate::source::file::{self, FileKind};
-use crate::source::wording::count;
 use crate::source::writing::{open_for_writing, write_safely};
 use crate::source::{Error, Result, Source, Span};
 use crate::term::syntax::unquote;
@@ -37,20 +33,11 @@ pub(super) const COMMANDS: &[Command] = &[
     Command {
         name: "export",
         usage: "export PATH [overwrite]",
-        summary: "writes what was proved as .btp, .smm or .mm",
+        summary: "writes what was proved as .btp, .smm or .mm, or a .mmp worksheet",
         example: "rA : A\ntA : rA\nexport work.btp",
         effect: Effect::Acts,
         shape: Shape::Words,
         run: export,
-    },
-    Command {
-        name: "writeback",
-        usage: "writeback [LABEL]",
-        summary: "puts a new proof in place of the old one in its .mm file",
-        example: "load @logic.mm\nexport mine.mm\nundo\nload mine.mm\nprove a1i\nby branch(apply(ax-mp), assumption, apply(ax-1))\nqed\nwriteback a1i",
-        effect: Effect::Acts,
-        shape: Shape::Words,
-        run: writeback,
     },
 ];
 
@@ -153,6 +140,7 @@ fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         Ok(FileKind::Metamath | FileKind::Smm) if library.is_empty() => {
             return Err(Error::new("there is nothing to export, since no .mm or .smm file is loaded"));
         }
+        Ok(FileKind::Worksheet) => content = context.worksheet()?,
         Ok(FileKind::Metamath) if has_theorems => content = write_mm::additions(library, &path, &budget)?,
         Ok(FileKind::Metamath) => content = write_mm::whole(library, &budget)?,
         Ok(FileKind::Smm) => {
@@ -162,47 +150,9 @@ fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         _ => {
             return Err(arguments
                 .trim()
-                .error("an export's name must end in .btp, .smm or .mm")
+                .error("an export's name must end in .btp, .smm, .mm or .mmp")
                 .note("`save` writes the session as a script"));
         }
     }
     context.write_file(arguments, content)
-}
-
-fn writeback(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let library = context.state().world.library.clone();
-    let named = at_most(arguments, 1)?
-        .pop()
-        .map(|label| library.lookup(&unquote(label.text())).map_err(|error| error.at(&label)))
-        .transpose()?;
-    let old_of = |id| {
-        if let Justification::Session { reproves, .. } = library.get(id).justification {
-            reproves
-        } else {
-            None
-        }
-    };
-    let is_wanted =
-        |&id: &_| old_of(id).is_some_and(|old| named.is_none_or(|named| named == id || named == old));
-    let id = library.added().rfind(is_wanted).ok_or_else(|| {
-        Error::new("there is no such new proof to write back").note("`prove LABEL` and `qed` make one")
-    })?;
-    let (path, bytes) = write_mm::with_new_proof(&library, id, &context.budget)?;
-    let old = old_of(id).unwrap_or(id);
-    let replacement = Replacement::checked(&library, old, file::decode(bytes.clone()), &context.budget)?;
-    let steps = count(library.proof_lines(id, &context.budget)?.len(), "step");
-    let before = Fingerprint::of(&path);
-    write_safely(&path, |out| Ok(out.write_all(&bytes)?))?;
-    let after = Fingerprint::of(&path);
-    // `--watch` must not take the session's own edit for a reason to run again.
-    if context.session.touched.remove(&before) {
-        context.session.touched.insert(after.clone());
-    }
-    context.session.written_back.0.push(Edit { replacement, before, after });
-    context.say(format_args!(
-        "wrote the proof of `{}` ({steps}) into {}",
-        library.get(old).label,
-        path.display()
-    ));
-    Ok(())
 }

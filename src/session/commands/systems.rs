@@ -134,6 +134,9 @@ fn rule(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn statements(context: &mut Context<'_>, text: &Span) -> Result<()> {
+    if crate::metamath::worksheet::is_worksheet(text.text()) {
+        return context.open_worksheet(text).map(drop);
+    }
     let words: Vec<&str> = text.text().split_whitespace().collect();
     if let ["$[", name, "$]"] = words[..] {
         return context

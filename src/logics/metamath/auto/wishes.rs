@@ -26,7 +26,9 @@ impl Wishes {
         };
         let preferred = options.preferred.iter().filter(is_label).map(|label| citable(logic, label));
         let avoided = options.avoided.iter().filter(is_label).map(|label| logic.theory.library.lookup(label));
-        Ok(Wishes { preferred: preferred.collect::<Result<_>>()?, avoided: avoided.collect::<Result<_>>()? })
+        let mut avoided: FxHashSet<_> = avoided.collect::<Result<_>>()?;
+        avoided.extend(logic.theory.barred(&options.without, runner.budget)?);
+        Ok(Wishes { preferred: preferred.collect::<Result<_>>()?, avoided })
     }
 
     pub fn allow(&self, theory: &Theory, usage: &Usage, id: AssertionId) -> bool {

@@ -1,0 +1,123 @@
+//! Commands that open stored proofs and worksheets as goals, and take steps of the open proof back.
+
+use super::look::label_of;
+use super::{Command, Context, Effect, Shape, at_most, one_word, whole_number};
+use crate::logics::metamath::edit::Replayed;
+use crate::metamath::draft::Draft;
+use crate::metamath::worksheet::{self, Worksheet};
+use crate::source::outline::{Line, numbered_tree};
+use crate::source::{Error, Result, Span};
+use crate::term::Sym;
+use std::sync::Arc;
+
+pub(super) const COMMANDS: &[Command] = &[
+    Command {
+        name: "edit",
+        usage: "edit LABEL",
+        summary: "opens a stored proof, with its gaps and wrong steps as goals",
+        example: "load @logic.mm\nedit syl\nsteps\nqed",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: edit,
+    },
+    Command {
+        name: "steps",
+        usage: "steps",
+        summary: "draws the open proof, with its steps numbered",
+        example: "load @logic.mm\nprove syl\nby apply(mpd)\nsteps",
+        effect: Effect::Looks,
+        shape: Shape::Words,
+        run: steps,
+    },
+    Command {
+        name: "reopen",
+        usage: "reopen N",
+        summary: "makes a step of the open proof a goal again",
+        example: "load @logic.mm\nedit syl\nreopen 3",
+        effect: Effect::Changes,
+        shape: Shape::Words,
+        run: reopen,
+    },
+];
+
+impl Context<'_> {
+    fn open_replayed(&mut self, mut replayed: Replayed) -> Result<()> {
+        self.reply.warnings.append(&mut replayed.warnings);
+        self.open_attempt(Arc::new(replayed.into_proof()?));
+        Ok(())
+    }
+
+    /// Gives a summary. A saved session holds the worksheet itself, since its file is there to be changed.
+    pub(in crate::session) fn open_worksheet(&mut self, text: &Span) -> Result<String> {
+        let worksheet = Worksheet::parse(text)?;
+        let world = &self.state().world;
+        if world.library.is_empty() {
+            return Err(Error::new("a worksheet needs a library").note("`load` its .mm file first"));
+        }
+        self.open_replayed(Replayed::of_worksheet(world, &worksheet, &self.budget)?)?;
+        self.replay = Some(worksheet.bare());
+        Ok(format!("a worksheet for `{}`", worksheet.theorem.as_ref().map_or("?", Span::text)))
+    }
+
+    /// The worksheet of the open Metamath goal, or else of the last theorem.
+    pub(super) fn worksheet(&self) -> Result<Vec<u8>> {
+        let world = &self.state().world;
+        let last = world.library.added().rfind(|&id| !world.library.get(id).is_axiom());
+        let attempt = match (self.state().attempt.clone().filter(|own| own.holds_library()), last) {
+            (Some(open), _) => open,
+            (None, Some(id)) => Arc::new(Replayed::stored(world, id, &self.budget)?.into_proof()?),
+            (None, None) => {
+                return Err(Error::new(
+                    "a worksheet is of the open Metamath goal or the last theorem, and there is neither",
+                ));
+            }
+        };
+        let label = attempt
+            .subject()
+            .unwrap_or_else(|| Sym::new("thm").fresh(|name| world.library.is_taken(name.as_str())));
+        let theory = world.theory(world.library.find(label.as_str()));
+        worksheet::write(&theory, label, attempt.hypotheses(), &Draft::of_outline(attempt.steps(true)?))
+    }
+
+    pub(super) fn proof_script(&self, label: &str) -> Result<Vec<String>> {
+        let world = &self.state().world;
+        Replayed::stored(world, world.library.lookup(label)?, &self.budget)?.script()
+    }
+
+    /// The rows of `steps`, and each step's number in them.
+    fn drawn_steps(&self) -> Result<(Vec<String>, Vec<Option<usize>>)> {
+        let attempt = self.attempt()?;
+        let mut lines = Vec::new();
+        for step in attempt.steps(false)? {
+            self.budget.spend(step.formula.size())?;
+            let label = step.rule.map_or(if step.is_open { "?" } else { "·" }, Sym::as_str);
+            lines.push(Line {
+                label: label.into(),
+                premises: step.premises,
+                statement: attempt.spell(&step.formula),
+            });
+        }
+        Ok(numbered_tree(&lines))
+    }
+}
+
+fn edit(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let id = label_of(context, arguments)?;
+    context.open_replayed(Replayed::stored(&context.state().world, id, &context.budget.uncounted())?)
+}
+
+fn steps(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    at_most(arguments, 0)?;
+    context.say_all(context.drawn_steps()?.0);
+    Ok(())
+}
+
+fn reopen(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let written = one_word(arguments, "the number of a step, as `steps` shows it")?;
+    let number = whole_number(&written)?;
+    let (rows, numbers) = context.drawn_steps()?;
+    let step = numbers.iter().position(|&own| own == Some(number));
+    let step =
+        step.ok_or_else(|| written.error(format!("there is no step {number}; the last is {}", rows.len())))?;
+    context.change_attempt(|attempt, _| attempt.reopen(step)).map(|()| context.say_goals())
+}
