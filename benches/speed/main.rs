@@ -1,6 +1,7 @@
 //! quod beside its peers. `cargo bench -- TOPIC…` runs some topics, and `cargo bench` all of them.
 //! docs/performance.md says what each needs.
 
+mod contributing;
 mod metamath;
 mod rewriting;
 mod running;
@@ -15,6 +16,8 @@ const TOPICS: &[(&str, fn())] = &[
     ("shell", shell::sizes),
     ("check", metamath::check),
     ("proving", metamath::proving),
+    ("minimize", contributing::minimize),
+    ("lint", contributing::lint),
     ("systems", systems::declared),
     ("deepen", systems::deepening),
     ("rewriting", rewriting::beside_maude),

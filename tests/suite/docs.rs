@@ -44,7 +44,7 @@ fn transcripts_are_what_quod_prints() {
 fn links_lead_somewhere() {
     for path in files(format!("{ROOT}/docs"), "md").into_iter().chain([format!("{ROOT}/README.md").into()]) {
         for rest in std::fs::read_to_string(&path).unwrap().split("](").skip(1) {
-            let target = path.with_file_name(rest.split(')').next().unwrap());
+            let target = path.with_file_name(rest.split([')', '#']).next().unwrap());
             assert!(target.exists(), "{} links to {}", path.display(), target.display());
         }
     }

@@ -15,7 +15,7 @@ fn without_comments(text: &str) -> String {
         .collect()
 }
 
-fn random_theorems(database: &str, count: usize) -> Vec<String> {
+pub fn random_theorems(database: &str, count: usize) -> Vec<String> {
     let text = bare(database);
     let words: Vec<&str> = text.split_whitespace().collect();
     let labels = words.windows(3).filter(|words| words[1..] == ["$p", "|-"]).map(|words| words[0].to_owned());
@@ -115,8 +115,19 @@ fn the_set_mm_examples_export_proofs_that_metamath_accepts() {
         .iter()
         .map(|path| format!("load {}\n", path.display()))
         .collect();
-    folder.script(&format!("load {}\n{}{loads}export out.mm", debian("set"), proving::SYL)).exits(0);
+    std::fs::copy(debian("set"), folder.path("set.mm")).unwrap();
+    let complaints = || {
+        let commands =
+            ["set scroll continuous", "read set.mm", "verify markup * /file_skip /date_skip", "exit"];
+        let report = Ran::of(&mut folder.command("metamath", &commands), "").out;
+        assert_has(&report, &["Checking statement comments"]);
+        report.lines().filter(|line| line.starts_with('?')).count()
+    };
+    let before = complaints();
+    let output = folder.script(&format!("load set.mm\n{}{loads}export out.mm", proving::SYL)).exits(0);
+    assert_has(&output, &["`pncanltp1d` goes from", "inserted `pncanltp1d`"]);
     assert_eq!(folder.metamath_objection("out.mm"), None);
+    assert_eq!(complaints(), before);
 }
 
 #[test]

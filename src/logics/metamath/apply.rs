@@ -2,7 +2,7 @@
 
 use super::{Constraint, Inference, Metamath};
 use crate::budge::infer::MOST_MATCHES;
-use crate::logics::obligations::{Obligations, pick, spelt, unify_statements};
+use crate::logics::obligations::{pick, spelt, unify_statements};
 use crate::logics::usage::{Given, Use};
 use crate::metamath::AssertionId;
 use crate::metamath::schema::{Instantiation, Schema, instance};
@@ -14,42 +14,11 @@ use crate::source::wording::{join, suggestion};
 use crate::source::{Error, Result, Source};
 use crate::term::syntax::unquote;
 use crate::term::unify::{Store, WorkBindings};
-use crate::term::word::{first_unifier, spell, unify_words};
+use crate::term::word::{spell, unify_words};
 use crate::term::{Contains, Head, Sym, Term};
 use std::ops::ControlFlow;
 
-impl Obligations for Metamath {
-    fn matches_strings(&self) -> bool {
-        self.theory.matching == Matching::Strings
-    }
-
-    fn use_rule(runner: &mut Runner<'_, Self>, goal: &Goal, usage: &Use) -> Result<Outcome> {
-        use_label(runner, goal, usage)
-    }
-
-    fn use_indirectly(
-        runner: &mut Runner<'_, Self>,
-        goal: &Goal,
-        usage: &Use,
-        may_leave_goals: bool,
-    ) -> Result<Outcome> {
-        super::deduction::lift(runner, goal, usage, may_leave_goals)
-    }
-
-    fn unifier(runner: &Runner<'_, Self>, a: &Term, b: &Term) -> Result<Option<WorkBindings>> {
-        let theory = &runner.logic.theory;
-        let mut bindings = runner.tree.commitments.bindings.clone();
-        if theory.matching == Matching::Terms {
-            return Ok((theory.type_of(a) == theory.type_of(b) && bindings.unify(a, b)).then_some(bindings));
-        }
-        let mut phrases = Phrases::new(theory, runner.budget);
-        first_unifier(a, b, &bindings, runner.budget, &mut |unknown, stretch| {
-            phrases.admits(unknown, stretch)
-        })
-    }
-}
-
-fn use_label(runner: &mut Runner<'_, Metamath>, goal: &Goal, usage: &Use) -> Result<Outcome> {
+pub(super) fn use_label(runner: &mut Runner<'_, Metamath>, goal: &Goal, usage: &Use) -> Result<Outcome> {
     let logic = runner.logic.clone();
     if let Some(index) = logic.hypotheses.iter().position(|hypothesis| hypothesis.0 == usage.name) {
         let unified = unify_statements(runner, goal.stated(), &logic.hypotheses[index].1)?;

@@ -1,8 +1,8 @@
 //! `chain($ A = B <_ C < D $)`: proves a relation link by link.
 
 use super::Metamath;
-use super::deduction::{is_implication, merged, under};
-use super::shapes::{Allowed, derive_leaving, missing};
+use super::deduction::{is_conjunction, is_implication, merged, under};
+use super::shapes::{Allowed, derive, derive_leaving, missing};
 use crate::logics::usage::text;
 use crate::metamath::theory::Reading;
 use crate::proof::simple::deterministic;
@@ -82,6 +82,29 @@ fn between(link: &Term, [first, last]: [Term; 2]) -> Term {
     link.with_arg(0, first).with_arg(link.args().len() - 1, last)
 }
 
+/// Joins two links by a lemma of the form `( ( first /\ second ) -> wanted )`.
+fn joined_by_implication(
+    runner: &mut Runner<'_, Metamath>,
+    wanted: &Term,
+    links: [&Goal; 2],
+    allowed: &Allowed<'_>,
+) -> Result<Option<(Goal, Vec<Goal>)>> {
+    let theory = runner.logic.theory.clone();
+    let connectives = theory.type_of(wanted).map(|sort| theory.connectives(sort, 2)).unwrap_or_default();
+    for (arrow, and) in connectives.iter().flat_map(|arrow| connectives.iter().map(move |and| (arrow, and))) {
+        let both = Term::with(and.clone(), links.map(|link| runner.tree.formula(link)));
+        let implication = Term::with(arrow.clone(), [both.clone(), wanted.clone()]);
+        if is_implication(&theory, &implication, runner.budget)?
+            && is_conjunction(&theory, &implication, &both, runner.budget)?
+            && let Some((lemma, left)) = derive_leaving(runner, &implication, &[], allowed)?
+            && let Some(proof) = derive(runner, wanted, &[links[0], links[1], &lemma])?
+        {
+            return Ok(Some((proof, left)));
+        }
+    }
+    Ok(None)
+}
+
 fn chain(runner: &mut Runner<'_, Metamath>, goal: &Goal, written: &str) -> Result<Outcome> {
     let reader = Reader { runner, words: written.split_whitespace().collect() };
     let mut links = None;
@@ -115,7 +138,10 @@ fn chain(runner: &mut Runner<'_, Metamath>, goal: &Goal, written: &str) -> Resul
     let admits = |statement: &Term| {
         let bare =
             if context.is_some() && statement.same_head(&formula) { &statement.args()[1] } else { statement };
-        matches!(bare.args(), [member, class] if operands.contains(member) && !operands.contains(class) && !class.contains(Contains::VAR))
+        let is_fixed = |class: &Term| !operands.contains(class) && !class.contains(Contains::VAR);
+        bare.args()
+            .split_first()
+            .is_some_and(|(member, rest)| operands.contains(member) && rest.iter().all(is_fixed))
     };
     let allowed = Allowed { most: 3, admits: &admits };
     let goals: Vec<Goal> = links.iter().map(|link| Goal::new(under(context, link.clone()))).collect();
@@ -126,9 +152,14 @@ fn chain(runner: &mut Runner<'_, Metamath>, goal: &Goal, written: &str) -> Resul
         let reach = [span[0].clone(), ends(link)[1].clone()];
         let options = [target, link, &proved].map(|relation| between(relation, reach.clone()));
         for option in &options {
-            if let Some((joined, left)) =
-                derive_leaving(runner, &under(context, option.clone()), &[&proof, next], &allowed)?
-            {
+            let wanted = under(context, option.clone());
+            let joined = match derive_leaving(runner, &wanted, &[&proof, next], &allowed)? {
+                None if context.is_none() => {
+                    joined_by_implication(runner, &wanted, [&proof, next], &allowed)?
+                }
+                found => found,
+            };
+            if let Some((joined, left)) = joined {
                 conditions.extend(left);
                 proof = joined;
                 proved = option.clone();

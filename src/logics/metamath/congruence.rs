@@ -142,7 +142,8 @@ impl Equation {
     fn needs_antecedent(&self, goal: &Term, part: &Term, facts: &[(Sym, Term)]) -> bool {
         let antecedent = &goal.args()[0];
         let condition = self.is_conditional.then(|| &self.statement.args()[0]);
-        let is_under = |fact: &Term| fact.same_head(goal) && fact.args()[0] == *antecedent;
+        let is_under =
+            |fact: &Term| fact.same_head(goal) && fact.args()[0].subterms().any(|own| own == antecedent);
         let is_unconditional = |variable: Sym| {
             let about =
                 || facts.iter().map(|fact| &fact.1).filter(|fact| fact.variables().contains(&variable));
@@ -363,9 +364,16 @@ fn contexts(
     let is_conditional = equation.is_conditional || equation.has_hypotheses;
     for depth in 0..path.len() {
         let node = before.at(&path[..depth]).unwrap_or(before);
-        let bound = node.args().iter().find(|arg| {
-            arg.as_var().is_some_and(|name| part.variables().contains(&name)) && is_bindable(&theory, arg)
-        });
+        // Any variable of the part may stand for a phrase that has the bound one.
+        let is_concerned = |name| {
+            contexts[depth].is_some()
+                || part.variables().contains(&name)
+                || runner.facts().iter().any(|fact| fact.1.variables().contains(&name))
+        };
+        let bound = node
+            .args()
+            .iter()
+            .find(|arg| arg.as_var().is_some_and(is_concerned) && is_bindable(&theory, arg));
         contexts[depth + 1] = match bound {
             _ if depth == 0 && path[0] == 1 && is_implication(&theory, before, runner.budget)? => {
                 equation.needs_antecedent(before, part, &runner.facts()).then(|| before.clone())

@@ -6,7 +6,7 @@
 use super::Metamath;
 use super::apply::{citable, use_assertion};
 use super::shapes::{derive, lemma_of_shape, missing, relations};
-use crate::logics::obligations::{unify_statements, use_named};
+use crate::logics::obligations::{Obligations, unify_statements, use_named};
 use crate::logics::usage::Use;
 use crate::metamath::schema::{Instantiation, fresh, instance, slot_of};
 use crate::metamath::theory::{Matching, Theory};
@@ -43,7 +43,7 @@ pub(super) fn is_implication(theory: &Theory, term: &Term, budget: &Budget) -> R
 }
 
 /// Whether `term` follows from its parts, and implies the first.
-fn is_conjunction(theory: &Theory, context: &Term, term: &Term, budget: &Budget) -> Result<bool> {
+pub(super) fn is_conjunction(theory: &Theory, context: &Term, term: &Term, budget: &Budget) -> Result<bool> {
     if term.args().len() < 2 || !is_connective(theory, term) {
         return Ok(false);
     }
@@ -177,13 +177,22 @@ pub(super) fn lift(
     {
         return Ok(None);
     }
-    let conclusion = match runner.facts().into_iter().find(|fact| fact.0 == usage.name) {
-        Some((_, statement)) => statement,
+    let (conclusion, fits_whole) = match runner.facts().into_iter().find(|fact| fact.0 == usage.name) {
+        Some((_, statement)) => {
+            (statement.clone(), Metamath::unifier(runner, &statement, &formula)?.is_some())
+        }
         None => match citable(&runner.logic, usage.name.as_str()).and_then(|id| theory.schema(id)) {
-            Ok(schema) => schema.conclusion.clone(),
+            Ok(schema) => (
+                schema.conclusion.clone(),
+                Instantiation::new(&schema).unify_schema(&schema.conclusion, &formula),
+            ),
             Err(_) => return Ok(None),
         },
     };
+    // Then it was refused for a better reason, such as a `$d`.
+    if fits_whole && usage.values.is_empty() {
+        return Ok(None);
+    }
     let fits = |part: &Term| slot_of(part).is_none() && part.same_head(consequent);
     let is_conditional = may_leave_goals && conclusion.same_head(&formula) && fits(&conclusion.args()[1]);
     if !(is_conditional || fits(&conclusion)) || !is_implication(&theory, &formula, runner.budget)? {

@@ -10,6 +10,7 @@ pub(crate) mod forward;
 mod guards;
 mod hint;
 mod qed;
+mod rules;
 mod script;
 mod shapes;
 

@@ -1,27 +1,39 @@
 //! References in comments, which the Metamath book's section 4.4.1 writes as `~ label`.
 
+use super::Report;
 use crate::metamath::Library;
 use crate::metamath::database::Extent;
-use crate::source::Error;
 use crate::source::wording::suggestion;
+use crate::source::{Error, Span};
+use rustc_hash::FxHashSet;
 
 /// Labels that are suggested for; each costs a pass over all of them.
 const MOST_SUGGESTIONS: usize = 20;
 
-pub(super) fn check(library: &Library) -> Vec<Error> {
-    let mut errors = Vec::new();
+/// Only an assertion's description is marked up for certain. Other comments hold logs and discarded
+/// statements, so there a reference must look like one, and a wrong one is a warning.
+pub(super) fn check(library: &Library, report: &mut Report) {
+    let descriptions: FxHashSet<_> =
+        library.ids().map(|id| library.database.text(library.get(id).comment).as_ptr()).collect();
+    let is_label = |place: &Span| {
+        place.source.text[..place.start].ends_with(" ~ ")
+            && place.text().chars().all(|letter| letter.is_ascii_alphanumeric() || "-_.".contains(letter))
+    };
     for (number, source) in library.database.sources.iter().enumerate() {
         let bytes = source.text.as_bytes();
         for start in memchr::memmem::find_iter(bytes, "$(").map(|at| at + 2) {
             let end = start + memchr::memmem::find(&bytes[start..], b"$)").unwrap_or(0);
-            errors.extend(unknown_references(library, Extent::new(number, start..end)));
+            for error in unknown_references(library, Extent::new(number, start..end)) {
+                if descriptions.contains(&bytes[start..].as_ptr()) {
+                    let label = error.place().filter(|_| report.errors.len() < MOST_SUGGESTIONS);
+                    let advice = label.and_then(|label| suggestion(label.text(), library.labels()));
+                    report.errors.push(error.notes_from(advice));
+                } else if error.place().is_some_and(is_label) {
+                    report.warnings.push(error);
+                }
+            }
         }
     }
-    let advised = |(index, error): (usize, Error)| {
-        let label = error.place().filter(|_| index < MOST_SUGGESTIONS).map(|place| place.text().to_owned());
-        error.notes_from(label.and_then(|label| suggestion(&label, library.labels())))
-    };
-    errors.into_iter().enumerate().map(advised).collect()
 }
 
 pub(in crate::metamath) fn unknown_references(
@@ -49,8 +61,8 @@ pub(in crate::metamath) fn unknown_references(
             }
         }
     }
-    let is_page =
-        |target: &str| target.contains("://") || target.starts_with("mm") && target.contains(".html");
+    // Labels do not start with `mm`, which is kept for the site's own pages.
+    let is_page = |target: &str| target.contains("://") || target.starts_with("mm");
     let unknown = references
         .into_iter()
         .filter(move |&target| !is_page(target) && !database.labels.contains_key(target));

@@ -15,6 +15,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// These bring in the biconditional and classes, without which the rules cannot be stated.
 const EXCEPTIONS: [&str; 4] = ["df-bi", "df-clab", "df-cleq", "df-clel"];
 
+/// Breaks a rule in releases of set.mm, where nothing rests on it.
+const KNOWN_FLAW: &str = "df-gmdl";
+
 struct Definitions<'a> {
     theory: &'a Theory,
     /// The types that no constructor makes, whose variables can be bound.
@@ -46,9 +49,9 @@ pub(super) fn check(theory: &Theory, report: &mut Report, budget: &Budget) -> Re
         budget.spend(100)?;
         let Ok(schema) = theory.schema(id) else { continue };
         if is_definition(id) && !EXCEPTIONS.contains(&library.get(id).label.as_str()) {
-            report
-                .errors
-                .extend(definitions.objection(id, &schema, budget)?.map(|why| fault(library, id, why)));
+            let is_known = library.get(id).label.as_str() == KNOWN_FLAW;
+            let findings = if is_known { &mut report.warnings } else { &mut report.errors };
+            findings.extend(definitions.objection(id, &schema, budget)?.map(|why| fault(library, id, why)));
         }
         for part in schema.hypotheses.iter().chain([&schema.conclusion]).flat_map(Term::subterms) {
             if let Head::Name(constructor) = part.head() {
@@ -135,7 +138,9 @@ impl Definitions<'_> {
             format!("must have only distinct variables in `{}`", name(left))
         } else if let Some(pair) = pair_among(parameters, parameters, true) {
             format!("has {pair} between variables of its left side")
-        } else if let Some(dummy) = dummies.iter().find(|dummy| !self.is_bindable(dummy)) {
+        } else if let Some(dummy) = dummies.iter().find(|dummy| !self.is_bindable(dummy))
+            && !self.is_justified(id, schema, &dummies, budget)?
+        {
             format!("has `{}` on its right side only, which cannot be bound", name(dummy))
         } else if let Some(pair) = pair_among(&dummies, &[parameters, &dummies].concat(), false) {
             format!("needs {pair} for a variable of its right side only")

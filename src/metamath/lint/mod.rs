@@ -9,8 +9,9 @@ use super::{AssertionId, Library};
 use crate::kernel::metamath::Step;
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result};
+use crate::term::{Sym, Term};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub(crate) struct Report {
@@ -40,8 +41,8 @@ pub(crate) fn lint(library: &Library, budget: &Budget) -> Result<Report> {
         definitions::check(&theory, &mut report, budget)?;
     }
     report.errors.extend(broken_avoidances(&theory, budget)?);
-    report.errors.extend(comments::check(library));
-    report.warnings.extend(each(&|id| unused_hypotheses(library, id))?);
+    comments::check(library, &mut report);
+    report.warnings.extend(unused_hypotheses(library, budget)?);
     report.warnings.extend(long_lines(library));
     Ok(report)
 }
@@ -52,7 +53,15 @@ fn fault(library: &Library, id: AssertionId, message: impl std::fmt::Display) ->
 }
 
 fn unparsed(theory: &Theory, id: AssertionId) -> Option<Error> {
-    let (place, is_ambiguous) = theory.first_unparsed(id)?;
+    // Proving takes a phrase of any type after the turnstile, but a library that has formulas means those.
+    let formula = Sym::new("wff");
+    let mistyped = || {
+        let schema = theory.symbol(formula).and_then(|_| theory.schema(id).ok())?;
+        let is_other =
+            |own: &Term| theory.hidden_turnstile(own).is_some() && theory.type_of(own) != Some(formula);
+        Some((schema.hypotheses.iter().chain([&schema.conclusion]).position(is_other)?, false))
+    };
+    let (place, is_ambiguous) = theory.first_unparsed(id).or_else(mistyped)?;
     let part = theory
         .frame(id)
         .essentials()
@@ -62,13 +71,34 @@ fn unparsed(theory: &Theory, id: AssertionId) -> Option<Error> {
     Some(fault(&theory.library, id, format_args!("has {part} that {how}")))
 }
 
-fn unused_hypotheses(library: &Library, id: AssertionId) -> Vec<Error> {
-    let frame = &library.get(id).frame;
-    let Some(proof) = frame.essentials().next().and_then(|_| library.proof(id).ok()) else {
-        return Vec::new();
+/// A block's theorems often share its hypotheses, so one that some of them use is only counted.
+fn unused_hypotheses(library: &Library, budget: &Budget) -> Result<Vec<Error>> {
+    let uses = |id: AssertionId| {
+        let frame = &library.get(id).frame;
+        let proof = frame.essentials().next().and_then(|_| library.proof(id).ok());
+        let is_used =
+            |place| proof.as_ref().is_none_or(|proof| proof.steps.contains(&Step::Hypothesis(place as u32)));
+        Vec::from_iter(frame.essentials().map(|own| (id, own.1, is_used(own.0))))
     };
-    let unused = frame.essentials().filter(|own| !proof.steps.contains(&Step::Hypothesis(own.0 as u32)));
-    unused.map(|own| fault(library, id, format_args!("does not use its hypothesis `{}`", own.1))).collect()
+    let ids: Vec<AssertionId> = library.ids().collect();
+    let uses: Vec<_> = budget.allowance.in_parallel(|| ids.into_par_iter().flat_map_iter(uses).collect())?;
+    let used: FxHashSet<_> = uses.iter().filter(|own| own.2).map(|own| own.1).collect();
+    let mut warnings = Vec::new();
+    let mut sharing = Vec::new();
+    for own in uses.chunk_by(|a, b| a.0 == b.0) {
+        let unused = || own.iter().filter(|own| !own.2).map(|own| own.1);
+        let Some(first) = unused().next() else { continue };
+        let message = match unused().count() {
+            1 => format!("does not use its hypothesis `{first}`"),
+            _ => format!("does not use its hypotheses `{}`", join(unused(), "`, `")),
+        };
+        let list = if unused().all(|label| used.contains(&label)) { &mut sharing } else { &mut warnings };
+        list.push(fault(library, own[0].0, message));
+    }
+    let note =
+        format!("others in its block do; the file has {} like this one", count(sharing.len(), "theorem"));
+    warnings.extend(sharing.into_iter().next().map(|first| first.note(note)));
+    Ok(warnings)
 }
 
 fn broken_avoidances(theory: &Theory, budget: &Budget) -> Result<Vec<Error>> {

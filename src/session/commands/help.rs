@@ -41,6 +41,7 @@ pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("budge", include_str!("../../../docs/budge.md")),
     ("metamath", include_str!("../../../docs/metamath.md")),
     ("tactics", include_str!("../../../docs/tactics.md")),
+    ("contributing", include_str!("../../../docs/contributing.md")),
     ("prototyping", include_str!("../../../docs/prototyping.md")),
     ("meaning", include_str!("../../../docs/meaning.md")),
     ("auto", include_str!("../../../docs/auto.md")),
