@@ -1,8 +1,7 @@
 //! Carries an edit of a library's file over to the libraries that were read before it.
 //!
 //! Only the text of one proof differs, or a theorem is put in that the session has as its own. So every
-//! statement keeps its number, and the session's own
-//! theorems still rest on what they did. No file is read again.
+//! statement keeps its number, and the session's own theorems still rest on what they did. No file is read again.
 
 use super::Library;
 use super::database::{Database, Extent, Justification};
@@ -94,6 +93,7 @@ impl Replacement {
                 shift(proof);
             }
         }
+        database.has_insertions |= self.proof.is_none();
         let Some((theorem, is_complete)) = self.proof else { return database };
         database.wrong.remove(&theorem);
         if !is_complete {

@@ -201,8 +201,10 @@ pub(crate) trait Sequence<L: Logic> {
 /// A line in a table of tactics, from which `by`, `help` and completion all work.
 pub(crate) struct Native<L: Logic> {
     pub signature: &'static Signature,
-    pub make: fn(&[Value]) -> Result<Rc<dyn Tactic<L>>>,
+    pub make: fn(&[Value]) -> Made<L>,
 }
+
+type Made<L> = Result<Rc<dyn Tactic<L>>>;
 
 /// What `qed` has established.
 pub(crate) struct Proved {

@@ -159,12 +159,12 @@ impl<I, C> GoalTree<I, C> {
     }
 
     /// The goals that `root` rests on and itself, each after its premises, and with its step unless it is open.
-    pub fn beneath(&self, root: &Goal) -> Result<Vec<(Goal, Option<&Closing<I>>)>> {
+    pub fn beneath(&self, root: &Goal) -> Result<Vec<Reached<'_, I>>> {
         self.beneath_since(root, 0)
     }
 
     /// The same, as if the first `steps` had not been taken.
-    pub fn beneath_since(&self, root: &Goal, steps: usize) -> Result<Vec<(Goal, Option<&Closing<I>>)>> {
+    pub fn beneath_since(&self, root: &Goal, steps: usize) -> Result<Vec<Reached<'_, I>>> {
         let mut closings = FxHashMap::default();
         for closing in self.closings.iter().take(self.steps() - steps) {
             closings.entry(&closing.goal).or_insert(closing);
@@ -232,3 +232,6 @@ impl<I, C> GoalTree<I, C> {
         own.chain(leaves).find(|leaf| leaf.as_work() == Some(number))
     }
 }
+
+/// A goal, with its step unless it is open.
+pub(crate) type Reached<'a, I> = (Goal, Option<&'a Closing<I>>);

@@ -122,6 +122,8 @@ fn insert_adds_a_block_and_changes_nothing_else() {
         );
         assert_has(&folder.quod(&["check", "l.mm"]).exits(0), &["6 theorems"]);
         folder.quod(&["run", "s.quod"]).exits(0);
+        session.ok(&format!("export {}", folder.path("out.mm")));
+        folder.quod(&["check", "out.mm"]).exits(0);
     }
 }
 

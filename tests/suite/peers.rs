@@ -127,6 +127,7 @@ fn the_set_mm_examples_export_proofs_that_metamath_accepts() {
     let output = folder.script(&format!("load set.mm\n{}{loads}export out.mm", proving::SYL)).exits(0);
     assert_has(&output, &["`pncanltp1d` goes from", "inserted `pncanltp1d`"]);
     assert_eq!(folder.metamath_objection("out.mm"), None);
+    assert_eq!(folder.metamath_objection("set.mm"), None);
     assert_eq!(complaints(), before);
 }
 
