@@ -21,6 +21,7 @@ mod budge;
 mod cli;
 mod kernel;
 mod logics;
+mod lsp;
 mod metamath;
 mod proof;
 mod rewrite;

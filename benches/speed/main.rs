@@ -2,6 +2,9 @@
 //! docs/performance.md says what each needs.
 
 mod contributing;
+mod editor;
+#[path = "../../tests/suite/lsp_client.rs"]
+mod lsp_client;
 mod metamath;
 mod rewriting;
 mod running;
@@ -18,6 +21,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("proving", metamath::proving),
     ("minimize", contributing::minimize),
     ("lint", contributing::lint),
+    ("lsp", editor::edits),
     ("systems", systems::declared),
     ("deepen", systems::deepening),
     ("rewriting", rewriting::beside_maude),

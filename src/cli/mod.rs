@@ -63,8 +63,14 @@ enum Action {
     Convert { input: PathBuf, output: PathBuf },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
-    /// Print the manual page
-    Man,
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some editors pass this; it changes nothing
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print the manual page, or that of a subcommand
+    Man { subcommand: Option<String> },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,13 +113,22 @@ pub fn main() -> ExitCode {
             clap_complete::generate(shell, &mut Arguments::command(), "quod", &mut StandardOutput);
             Ok(Status::Well)
         }
-        Some(Action::Man) => clap_mangen::Man::new(Arguments::command())
-            .render(&mut StandardOutput)
-            .map(|()| Status::Well)
-            .map_err(Error::from),
+        Some(Action::Lsp { .. }) => crate::lsp::serve(launcher.session())
+            .map(|is_orderly| if is_orderly { Status::Well } else { Status::Wrong }),
+        Some(Action::Man { subcommand }) => manual_page(subcommand.as_deref()),
     };
     litter::abandon();
     ExitCode::from(outcome.unwrap_or_else(|error| launcher.report(&error)) as u8)
+}
+
+fn manual_page(subcommand: Option<&str>) -> Result<Status> {
+    let mut whole = Arguments::command().disable_help_subcommand(true);
+    whole.build();
+    let unknown = |name| Error::of_kind(ErrorKind::File, format!("there is no subcommand `{name}`"));
+    let page =
+        subcommand.map_or(Ok(&whole), |name| whole.find_subcommand(name).ok_or_else(|| unknown(name)))?;
+    clap_mangen::Man::new(page.clone()).render(&mut StandardOutput)?;
+    Ok(Status::Well)
 }
 
 impl Launcher {

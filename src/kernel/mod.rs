@@ -11,5 +11,6 @@ pub(crate) mod cases;
 mod entailment;
 pub(crate) mod first_order;
 pub(crate) mod metamath;
+pub(crate) mod model;
 pub(crate) mod rules;
 pub(crate) mod sigma;

@@ -5,14 +5,15 @@
 
 use super::obligations::{Obligations, WHERE, use_named};
 use super::usage::{Labels, Use, text, texts};
+use super::world::World;
 use crate::proof::simple::deterministic;
 use crate::proof::tree::Goal;
-use crate::proof::{Native, Outcome, Runner};
+use crate::proof::{Effort, Native, Outcome, Runner, Tree};
 use crate::source::budget::{Allowance, parse_seconds};
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result};
 use crate::tactical::{Arguments, Signature, Value};
-use crate::term::Sym;
+use crate::term::{Sym, Term};
 use std::time::{Duration, Instant};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
@@ -124,15 +125,54 @@ pub(super) fn auto<L: Searchable>(
     runner.findings.made.push(write_finding(found.as_deref().unwrap_or_default()));
     let steps = match found {
         Ok(steps) => steps,
-        Err(why) => return runner.refuse(|_| why),
+        Err(why) => {
+            return runner.refuse(|runner| {
+                match L::disprove(runner, &runner.tree.formula(goal), Effort::Brief) {
+                    Ok(_) => why.note("the goal cannot be proved: `disprove` shows why"),
+                    Err(_) => why,
+                }
+            });
+        }
     };
     if !replay(runner, goal, &steps)? {
         return Err(Error::new("the steps that were found do not prove the goal")
             .notes_from(runner.refusal.as_ref().map(|why| why.message().to_owned())));
     }
     runner.remarks.push(format!("# found {}", count(steps.len(), "step")));
-    runner.remarks.extend(steps.iter().map(|step| format!("by {step}")));
+    let script = steps.iter().map(|step| format!("by {step}"));
+    runner.remarks.extend(script.clone());
+    if runner.is_whole() {
+        runner.findings.script = script.collect();
+    }
     Ok(Some(Vec::new()))
+}
+
+/// A proof that has passed its checker.
+pub(super) struct Derivation {
+    pub steps: Vec<String>,
+    /// With the theorem in it, under `name`.
+    pub world: World,
+    pub name: Sym,
+}
+
+/// What `auto` finds for a statement, apart from any open proof.
+pub(super) fn derivation<L: Searchable<World = World>>(
+    logic: L,
+    world: &World,
+    statement: &Term,
+    without: Vec<String>,
+    time: Duration,
+    budget: &Budget,
+) -> Result<Option<Derivation>> {
+    let mut runner = Runner::new(logic, world, &world.settings, Tree::<L>::default(), budget);
+    let goal = Goal::new(statement.clone());
+    let options = Options { time: Some(time), without, ..Options::default() };
+    if runner.quietly(|runner| auto(runner, &goal, &options))?.is_none() {
+        return Ok(None);
+    }
+    let mut world = world.clone();
+    let name = runner.logic.qed(&mut world, &runner.tree, &goal, None, budget)?.name;
+    Ok(Some(Derivation { steps: runner.remarks, world, name }))
 }
 
 /// Applies each step to the first open goal. Changes nothing unless that closes `goal`.

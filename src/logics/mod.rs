@@ -4,11 +4,14 @@
 
 mod auto;
 pub(crate) mod budge;
+pub(crate) mod countermodel;
 pub(crate) mod externals;
 pub(crate) mod formula;
 pub(crate) mod metamath;
+mod monoid;
 mod obligations;
 pub(crate) mod reduction;
+mod truth_tables;
 mod usage;
 pub(crate) mod world;
 

@@ -26,6 +26,7 @@ mod spelling;
 pub(crate) mod strings;
 pub(crate) mod theory;
 pub(crate) mod typed;
+pub(crate) mod unambiguous;
 pub(crate) mod usage;
 mod verify;
 pub(crate) mod worksheet;

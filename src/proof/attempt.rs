@@ -4,7 +4,9 @@ use super::settings::Settings;
 use super::trace::{self, Lines, Trace};
 use super::tree::{Closing, Goal, Justification, Step};
 use super::watch::Watch;
-use super::{Findings, Hint, Logic, Proved, Runner, Sequence, State, Tree, evaluator, furthest};
+use super::{
+    Disproof, Effort, Findings, Hint, Logic, Proved, Runner, Sequence, State, Tree, evaluator, furthest,
+};
 use crate::budge::parse::Citation;
 use crate::source::list::List;
 use crate::source::wording::{count, join};
@@ -111,6 +113,8 @@ pub(crate) trait Attempt<W>: Send + Sync {
     fn have(&mut self, name: Option<Sym>, written: &Span, world: &W) -> Result<Sym>;
 
     fn hints(&self, around: Surroundings<'_, W>) -> Result<Vec<Hint>>;
+
+    fn disprove(&self, effort: Effort, around: Surroundings<'_, W>) -> Result<Disproof>;
 
     /// At most one line more than `set rows` allows.
     fn trace(&self, around: Surroundings<'_, W>) -> Result<Vec<String>>;
@@ -493,6 +497,10 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
     fn hints(&self, around: Surroundings<'_, L::World>) -> Result<Vec<Hint>> {
         let goal = self.first()?;
         self.runner(around).quietly(|runner| L::hints(runner, goal))
+    }
+
+    fn disprove(&self, effort: Effort, around: Surroundings<'_, L::World>) -> Result<Disproof> {
+        L::disprove(&self.runner(around), &self.tree.formula(self.first()?), effort)
     }
 
     fn trace(&self, around: Surroundings<'_, L::World>) -> Result<Vec<String>> {

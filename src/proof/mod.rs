@@ -122,6 +122,11 @@ pub(crate) trait Logic: Clone + Send + Sync + 'static {
         Ok(Vec::new())
     }
 
+    /// A checked reason why the goal has no proof. It is an error that none was found.
+    fn disprove(_runner: &Runner<'_, Self>, _goal: &Term, _effort: Effort) -> Result<Disproof> {
+        Err(Error::new("this kind of goal has no countermodels"))
+    }
+
     /// The statement of `have`, which is `written` with its quotes, under a name that must be free.
     fn read_lemma(&self, _tree: &Tree<Self>, _written: &Span) -> Result<Term> {
         Err(Error::new("`have` does not work on this kind of goal"))
@@ -198,6 +203,21 @@ pub(crate) trait Sequence<L: Logic> {
     fn is_spent(&self) -> bool;
 }
 
+/// How long to look for a countermodel.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort {
+    /// For a fixed number of steps, too few to wait for.
+    Brief,
+    For(std::time::Duration),
+}
+
+/// A countermodel, for people, for programs and for Graphviz.
+pub(crate) struct Disproof {
+    pub lines: Vec<String>,
+    pub data: serde_json::Value,
+    pub graph: Option<Vec<String>>,
+}
+
 /// A line in a table of tactics, from which `by`, `help` and completion all work.
 pub(crate) struct Native<L: Logic> {
     pub signature: &'static Signature,
@@ -227,6 +247,8 @@ pub(crate) struct Hint {
 pub(crate) struct Findings {
     pub to_replay: VecDeque<String>,
     pub made: Vec<String>,
+    /// Commands that do what the whole tactic did, if that was a search.
+    pub script: Vec<String>,
     /// Set for a recorded step that made no use of deduction form, perhaps because its release had none.
     pub is_literal: bool,
     pub has_deduced: bool,

@@ -7,7 +7,7 @@ use crate::budge::parse::is_statement;
 use crate::budge::values::Schema;
 use crate::logics::signatures;
 use crate::metamath::notation::lexer::is_name_part;
-use crate::metamath::notation::tables::Word;
+use crate::proof::Hint;
 use crate::source::{Budget, Limits};
 use crate::tactical::Scope;
 use crate::term::Sym;
@@ -81,13 +81,15 @@ impl Session {
         strings(budge.chain(world.library.own().map(|id| world.library.get(id).label)))
     }
 
-    /// The names that `apply` would accept on the first goal, best first.
-    fn fitting_names(&self) -> Vec<String> {
+    /// What applies to the first goal, best first.
+    pub(crate) fn hints(&self) -> Vec<Hint> {
         let state = &self.timeline.state;
         let budget = Budget::new(Limits { time: Some(PATIENCE), ..Limits::default() });
-        let hints =
-            state.attempt.as_ref().and_then(|attempt| attempt.hints(state.world.surroundings(&budget)).ok());
-        hints.into_iter().flatten().filter_map(|hint| hint.name).collect()
+        state
+            .attempt
+            .as_ref()
+            .and_then(|attempt| attempt.hints(state.world.surroundings(&budget)).ok())
+            .unwrap_or_default()
     }
 
     /// The completions of the last word of `line`.
@@ -168,9 +170,14 @@ impl Session {
             ),
             (("set", _), _) => (word, strings(settings::SETTINGS.iter().map(|setting| setting.name))),
             (("list", _), _) => (word, strings(look::KINDS)),
-            (("prove" | "axioms" | "uses" | "writeback", _), _) => {
-                (word, starting(word, &mut state.world.library.labels()))
-            }
+            (
+                (
+                    "prove" | "edit" | "axioms" | "uses" | "writeback" | "minimize" | "shortens" | "insert"
+                    | "independent",
+                    _,
+                ),
+                _,
+            ) => (word, rules(word)),
             (("show" | "search", _), _) => {
                 (word, starting(word, &mut self.all_names().chain(["proof", "system"].map(Sym::new))))
             }
@@ -182,7 +189,7 @@ impl Session {
                     Some((rule, _)) => (typed, self.keys_of(rule)),
                     None => {
                         let fitting = (call == "apply")
-                            .then(|| self.fitting_names())
+                            .then(|| Vec::from_iter(self.hints().into_iter().filter_map(|hint| hint.name)))
                             .filter(|names| names.iter().any(|name| name.starts_with(typed)));
                         (typed, fitting.unwrap_or_else(|| rules(typed)))
                     }
@@ -197,12 +204,6 @@ impl Session {
             whole.len() - typed.len(),
             options.into_iter().filter(|option| option.starts_with(typed)).collect(),
         )
-    }
-
-    /// The pieces of what is between `$` signs, each with what it is, if a notation is declared.
-    pub(crate) fn pieces<'t>(&self, math: &'t str) -> Option<Vec<(&'t str, Option<Word>)>> {
-        let world = &self.timeline.state.world;
-        world.library.notation.is_active().then(|| world.theory(None).tables().pieces(math).collect())
     }
 
     /// The statement of the rule that `line` is in the middle of using, or the usage of its command.

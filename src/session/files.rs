@@ -45,13 +45,7 @@ impl Context<'_> {
         self.rerun = Some(format!("load {}", enquote(name)));
         self.replay = self.rerun.clone();
         match kind {
-            FileKind::Budge => {
-                let budget = self.budget.uncounted();
-                let system = &mut self.session.timeline.state.world.budge;
-                let output = system.read(&source.all(), &mut self.reply.warnings, &budget)?;
-                self.say_all(output);
-                Ok(self.state().world.budge.summary())
-            }
+            FileKind::Budge => self.load_budge(&source.all()),
             FileKind::Metamath => self.load_library(source, Dialect::Metamath),
             FileKind::Smm => self.load_library(source, Dialect::Smm),
             FileKind::Worksheet => self.open_worksheet(&source.all()),
@@ -83,7 +77,15 @@ impl Context<'_> {
         }
     }
 
-    fn load_library(&mut self, source: Arc<Source>, dialect: Dialect) -> Result<String> {
+    pub(super) fn load_budge(&mut self, text: &Span) -> Result<String> {
+        let budget = self.budget.uncounted();
+        let system = &mut self.session.timeline.state.world.budge;
+        let output = system.read(text, &mut self.reply.warnings, &budget)?;
+        self.say_all(output);
+        Ok(self.state().world.budge.summary())
+    }
+
+    pub(super) fn load_library(&mut self, source: Arc<Source>, dialect: Dialect) -> Result<String> {
         let current = self.state().world.library.clone();
         let is_same = |loaded: &Arc<Source>| {
             loaded.path.as_deref().map(file::identity) == source.path.as_deref().map(file::identity)
@@ -184,15 +186,7 @@ impl Context<'_> {
             )));
         }
         script::check_format(text)?;
-        let mut commands = if kind == FileKind::Script {
-            script::commands(text).collect()
-        } else {
-            script::definitions(text)
-        };
-        if kind == FileKind::Sigma {
-            // Definitions come in any order, even after the queries that use them.
-            commands.sort_by_key(|command| super::commands::first_word(command.text()).0 != "def");
-        }
+        let commands = script::parts(text, kind);
         self.session.running.push(identity.to_owned());
         let outer = self.session.timeline.enter();
         let outcome = commands

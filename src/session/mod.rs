@@ -7,8 +7,10 @@ mod built_in;
 mod commands;
 pub(crate) mod complete;
 mod debugger;
+pub(crate) mod document;
 mod files;
 mod fingerprint;
+pub(crate) mod highlight;
 pub(crate) mod journal;
 mod problems;
 pub(crate) mod reply;
@@ -19,7 +21,6 @@ mod timeline;
 mod toy_tests;
 mod written_back;
 
-pub(crate) use commands::COMMANDS;
 pub(crate) use files::check_file;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use problems::problem_kind;
@@ -58,6 +59,8 @@ pub struct Session {
     /// Every file that it read or tried to, as it was then.
     pub(crate) touched: FxHashSet<Fingerprint>,
     written_back: written_back::WrittenBack,
+    /// Whether a command that would write a file leaves that out.
+    is_read_only: bool,
     /// The scripts that are being run, outermost first.
     pub(crate) running: Vec<PathBuf>,
     /// The rest of the script that is being stepped through.
@@ -141,6 +144,12 @@ impl Context<'_> {
             observer.inspect(|observer| observer.line(&self.reply.output_from(self.reply.shown)));
             self.reply.shown = self.reply.events.len();
         }
+    }
+
+    /// Whether `path` must be left as it is, which the reply then says.
+    fn skips_writing(&mut self, path: &Path) -> bool {
+        self.reply.unwritten.extend(self.session.is_read_only.then(|| path.to_owned()));
+        self.session.is_read_only
     }
 
     /// Runs a command as part of this one, within its time.

@@ -33,6 +33,10 @@ pub struct Reply {
     pub(crate) error: Option<Error>,
     /// What the command found, for programs that read JSON.
     pub(crate) data: Option<serde_json::Value>,
+    /// The commands that can stand for a `by auto`.
+    pub(crate) found: Vec<String>,
+    /// The files that a session which only reads has not written.
+    pub(crate) unwritten: Vec<PathBuf>,
     pub(crate) quits: bool,
     /// Whether the command only looked at things, so that its output may be paged.
     pub(crate) is_listing: bool,

@@ -2,6 +2,7 @@
 
 use super::commands::{self, Shape};
 use crate::metamath::typed::Nesting;
+use crate::source::file::FileKind;
 use crate::source::syntax::DEEPEST_NESTING;
 use crate::source::{Result, Span};
 use crate::term::syntax::{Scanner, Within};
@@ -92,6 +93,24 @@ pub(crate) fn commands(text: &Span) -> impl Iterator<Item = Span> {
         }
         command
     })
+}
+
+/// The parts of a file, in the order in which they are run.
+pub(crate) fn parts(text: &Span, kind: FileKind) -> Vec<Span> {
+    let mut parts = match kind {
+        FileKind::Script => commands(text).collect(),
+        FileKind::Tacticals | FileKind::Sigma | FileKind::Strategies => definitions(text),
+        FileKind::Budge => text.lines().filter(|line| !line.text().trim().is_empty()).collect(),
+        FileKind::Metamath | FileKind::Smm => vec![text.clone()],
+        _ => Vec::new(),
+    };
+    // Definitions and rules may come after what uses them.
+    parts.sort_by_key(|part| match kind {
+        FileKind::Sigma => commands::first_word(part.text()).0 != "def",
+        FileKind::Budge => !part.text().trim_start().starts_with('r'),
+        _ => false,
+    });
+    parts
 }
 
 /// The commands of a file of definitions. There a definition may run over several lines without

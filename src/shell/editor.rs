@@ -1,12 +1,10 @@
 //! What the line editor asks of quod: completion, hints, highlighting, and when a command is whole.
 
-use crate::budge::parse::is_statement;
-use crate::metamath::notation::tables::Word;
+use crate::session::Session;
 use crate::session::complete::Completion;
+use crate::session::highlight::Category;
 use crate::session::script::{Progress, Splitter};
-use crate::session::{COMMANDS, Session};
 use crate::source::wording::{clip, printable};
-use crate::term::syntax::{Scanner, Within};
 use owo_colors::{OwoColorize, Style};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -16,10 +14,6 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-const KEYWORDS: [&str; 21] = [
-    "for", "if", "else", "continue", "break", "end", "inf", "pre", "post", "inv", "forall", "exists", "in",
-    "suffix", "given", "omega", "where", "notin", "left", "right", "means",
-];
 /// Longer input is left plain, so that a large paste stays quick.
 const LONGEST_HIGHLIGHTED: usize = 20_000;
 
@@ -118,49 +112,14 @@ impl Hinter for Assistant {
     }
 }
 
-fn is_command(word: &str) -> bool {
-    word == "program" || COMMANDS.iter().flat_map(|group| group.1).any(|command| command.name == word)
-}
-
-/// Symbols, variables and unknowns each have a colour. What is none of them has none.
-fn highlight_math(pieces: &[(&str, Option<Word>)]) -> String {
-    let style = |word: &Option<Word>| match word {
-        Some(Word::Constant) => Style::new().green(),
-        Some(Word::Variable(_)) => Style::new().cyan(),
-        Some(Word::Unknown) => Style::new().yellow(),
-        None => Style::new(),
-    };
-    pieces.iter().map(|(piece, word)| piece.style(style(word)).to_string()).collect()
-}
-
-fn highlight_line(session: &Session, line: &str, scanner: &mut Scanner, out: &mut String) {
-    if scanner.depth == 0
-        && is_statement(line)
-        && let Some((name, rest)) = line.split_once(':')
-    {
-        let (code, comment) = rest.split_at(rest.find('#').unwrap_or(rest.len()));
-        let code = code.replace("->", &"->".magenta().to_string());
-        return out.push_str(&format!("{}:{code}{}", name.blue().bold(), comment.dimmed()));
-    }
-    let letters: Vec<(char, Within)> = line.chars().map(|letter| (letter, scanner.feed(letter))).collect();
-    let is_word = |letter: char| letter.is_alphanumeric() || "_-".contains(letter);
-    let mut is_first = true;
-    for run in letters.chunk_by(|a, b| a.1 == b.1 && (a.1 != Within::Code || is_word(a.0) == is_word(b.0))) {
-        let text: String = run.iter().map(|entry| entry.0).collect();
-        if let Some(pieces) = (run[0].1 == Within::Math).then(|| session.pieces(&text)).flatten() {
-            out.push_str(&highlight_math(&pieces));
-            continue;
-        }
-        let style = match run[0].1 {
-            Within::Comment => Style::new().dimmed(),
-            Within::Text | Within::Math => Style::new().green(),
-            Within::Code if is_first && is_command(&text) => Style::new().blue().bold(),
-            Within::Code if KEYWORDS.contains(&&*text) => Style::new().magenta(),
-            Within::Code if text.chars().all(|letter| letter.is_ascii_digit()) => Style::new().cyan(),
-            Within::Code => Style::new(),
-        };
-        is_first &= text.trim().is_empty() || text == "fail";
-        out.push_str(&text.style(style).to_string());
+fn style(category: Category) -> Style {
+    match category {
+        Category::Command => Style::new().blue().bold(),
+        Category::Keyword => Style::new().magenta(),
+        Category::Number | Category::Variable => Style::new().cyan(),
+        Category::Quoted => Style::new().green(),
+        Category::Comment => Style::new().dimmed(),
+        Category::Unknown => Style::new().yellow(),
     }
 }
 
@@ -169,11 +128,10 @@ impl Highlighter for Assistant {
         if text.len() > LONGEST_HIGHLIGHTED {
             return text.into();
         }
-        let mut scanner = Scanner::default();
-        let mut out = String::new();
-        text.split_inclusive('\n')
-            .for_each(|line| highlight_line(&self.session.borrow(), line, &mut scanner, &mut out));
-        out.into()
+        let pieces = self.session.borrow().highlight(text).into_iter();
+        pieces
+            .map(|(piece, category)| piece.style(category.map_or(Style::new(), style)).to_string())
+            .collect()
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {

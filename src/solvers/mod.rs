@@ -2,6 +2,7 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod congruence;
+pub(crate) mod finite;
 pub(crate) mod linear;
 pub(crate) mod sat;
 pub(crate) mod saturation;

@@ -52,10 +52,12 @@ fn links_lead_somewhere() {
 
 #[test]
 fn every_command_has_an_example_that_runs() {
-    let overview = session("").ok("help");
+    let [screen, overview] = ["help", "help commands"].map(|command| session("").ok(command));
+    assert!(screen.lines().count() < 24 && screen.lines().all(|line| line.chars().count() < 80), "{screen}");
     let names: Vec<&str> =
         overview.lines().filter_map(|line| line.strip_prefix("  ")?.split([' ', ',']).next()).collect();
     assert!(names.len() > 40);
+    assert_has(&screen, &names);
     for name in names {
         let help = session("").ok(&format!("help {name}"));
         Folder::new().script(help.split_once("Example:\n").unwrap().1).exits(0);

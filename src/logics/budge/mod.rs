@@ -1,8 +1,11 @@
 //! Budge goals: texts to be derived.
 
 mod apply;
+mod disprove;
 mod qed;
 mod search;
+
+pub(crate) use disprove::independence;
 
 use super::auto::auto_tactic;
 use super::obligations::{
@@ -13,7 +16,7 @@ use crate::budge::values::Schema;
 use crate::proof::rebuild::Edge;
 use crate::proof::trace::Lines;
 use crate::proof::tree::Goal;
-use crate::proof::{Hint, Logic, Native, Proved, Runner, Tree};
+use crate::proof::{Disproof, Effort, Hint, Logic, Native, Proved, Runner, Tree};
 use crate::source::wording::{clip, join};
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{Event, Value};
@@ -87,6 +90,10 @@ impl Logic for Budge {
     fn hints(runner: &mut Runner<'_, Self>, goal: &Goal) -> Result<Vec<Hint>> {
         let steps = search::first_steps(runner, goal)?;
         ranked_hints(runner, goal, steps.into_iter().map(|usage| (0.0, usage)).collect())
+    }
+
+    fn disprove(runner: &Runner<'_, Self>, goal: &Term, effort: Effort) -> Result<Disproof> {
+        disprove::disprove(&runner.world.budge, goal, effort, runner.budget)
     }
 
     fn read_lemma(&self, _: &Tree<Self>, written: &Span) -> Result<Term> {

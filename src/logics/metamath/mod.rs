@@ -5,6 +5,7 @@ mod auto;
 mod chain;
 mod congruence;
 mod deduction;
+mod disprove;
 pub(crate) mod edit;
 pub(crate) mod forward;
 mod guards;
@@ -16,6 +17,7 @@ mod shapes;
 
 pub(crate) use auto::explore;
 pub(crate) use congruence::equations;
+pub(crate) use disprove::independence;
 
 use super::auto::auto_tactic;
 use super::obligations::{
@@ -29,7 +31,7 @@ use crate::metamath::theory::{Reading, Theory};
 use crate::proof::rebuild::Edge;
 use crate::proof::trace::Lines;
 use crate::proof::tree::Goal;
-use crate::proof::{Hint, Logic, Native, Proved, Runner, Tree};
+use crate::proof::{Disproof, Effort, Hint, Logic, Native, Proved, Runner, Tree};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{Event, Value};
@@ -203,6 +205,10 @@ impl Logic for Metamath {
     fn hints(runner: &mut Runner<'_, Self>, goal: &Goal) -> Result<Vec<Hint>> {
         let rules = hint::promising(&runner.logic.theory, &runner.tree.formula(goal), runner.budget)?;
         ranked_hints(runner, goal, rules)
+    }
+
+    fn disprove(runner: &Runner<'_, Self>, goal: &Term, effort: Effort) -> Result<Disproof> {
+        disprove::disprove(&runner.logic, goal, None, effort, runner.budget)
     }
 
     fn read_lemma(&self, tree: &Tree<Self>, written: &Span) -> Result<Term> {

@@ -61,6 +61,9 @@ pub(super) const COMMANDS: &[Command] = &[
 
 impl Context<'_> {
     fn change_library_file(&mut self, path: &Path, bytes: &[u8], replacement: Replacement) -> Result<()> {
+        if self.skips_writing(path) {
+            return Ok(());
+        }
         let before = Fingerprint::of(path);
         write_safely(path, |out| Ok(out.write_all(bytes)?))?;
         let after = Fingerprint::of(path);

@@ -36,6 +36,9 @@ pub(super) const QUIT: Command = Command {
     run: |context, arguments| at_most(arguments, 0).map(|_| context.reply.quits = true),
 };
 
+const COLUMNS: usize = 79;
+const TITLE_COLUMNS: usize = 20;
+
 /// The manual's pages, which are built in so that `help` works anywhere.
 pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("budge", include_str!("../../../docs/budge.md")),
@@ -74,21 +77,32 @@ fn page_about(name: &str) -> Option<&'static str> {
 }
 
 fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    let listed = |command: &Command| if command.name.is_empty() { "rNAME tNAME" } else { command.name };
     let Some(topic) = at_most(arguments, 1)?.pop() else {
-        for (title, commands) in COMMANDS {
-            context.say(title);
-            let name =
-                |command: &Command| if command.name.is_empty() { "rNAME, tNAME" } else { command.name };
-            context.say_all(
-                commands.iter().map(|command| format!("  {:15} {}", name(command), command.summary)),
-            );
+        let topics = ("Pages", join(TOPICS.iter().map(|topic| topic.0), " "));
+        let groups =
+            COMMANDS.iter().map(|(title, commands)| (*title, join(commands.iter().map(listed), " ")));
+        for (title, names) in groups.chain([topics]) {
+            let margins = [title, ""].map(|own| format!("{own:TITLE_COLUMNS$}"));
+            let options =
+                textwrap::Options::new(COLUMNS).initial_indent(&margins[0]).subsequent_indent(&margins[1]);
+            context.say_all(textwrap::wrap(
+                &names,
+                options.word_splitter(textwrap::WordSplitter::NoHyphenation),
+            ));
         }
-        context.say(format_args!(
-            "`help COMMAND` gives an example. More topics: {}",
-            join(TOPICS.iter().map(|topic| topic.0), ", ")
-        ));
+        context.say("`help NAME` explains one, and `help commands` all. To begin, try `tutorial`.");
         return Ok(());
     };
+    if topic.text() == "commands" {
+        for (title, commands) in COMMANDS {
+            context.say(title);
+            context.say_all(
+                commands.iter().map(|command| format!("  {:15} {}", listed(command), command.summary)),
+            );
+        }
+        return Ok(());
+    }
     let name = if matches!(topic.text(), "rNAME" | "tNAME" | "theorem") { "" } else { topic.text() };
     let is_page = TOPICS.iter().any(|topic| topic.0 == name);
     if let Some(tactic) = signatures().into_iter().find(|tactic| tactic.name == name && !is_page) {

@@ -5,6 +5,7 @@ mod contributing;
 mod debug;
 mod declare;
 mod discipline;
+mod disprove;
 mod editing;
 pub(super) mod help;
 mod history;
@@ -68,6 +69,7 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Budge", statements::COMMANDS),
     ("Declaring", declare::COMMANDS),
     ("Proving", prove::COMMANDS),
+    ("Disproving", disprove::COMMANDS),
     ("Looking", look::COMMANDS),
     (
         "Developing tactics",

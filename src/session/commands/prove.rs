@@ -293,6 +293,7 @@ fn by(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     context.state_mut().attempt = Some(attempt.into());
     context.record(&format!("by {}", expr.span.text().trim()), &findings);
     context.warn_of_citations()?;
+    context.reply.found = findings.script;
     context.say_all(remarks);
     context.say_goals();
     Ok(())

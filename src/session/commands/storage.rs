@@ -75,6 +75,9 @@ impl Context<'_> {
     /// Writes the file that `arguments` name, unless that would destroy something that the session did not write.
     pub(super) fn write_file(&mut self, arguments: &Span, content: impl AsRef<[u8]>) -> Result<()> {
         let (path, overwrites) = target(arguments)?;
+        if self.skips_writing(&path) {
+            return Ok(());
+        }
         let content = content.as_ref();
         // `overwrite` would not help here, so this is said first.
         if let Err(cause) = open_for_writing(&path)

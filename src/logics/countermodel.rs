@@ -1,0 +1,63 @@
+//! What the logics share in showing that a goal has no proof.
+
+use crate::kernel::model::{Model, Theory};
+use crate::proof::{Disproof, Effort};
+use crate::solvers::finite::Finder;
+use crate::source::wording::count;
+use crate::source::{Budget, Error, Result};
+use std::time::Duration;
+
+/// The steps of [`Effort::Brief`].
+const BRIEFLY: u64 = 4_000_000;
+
+/// Whether a rule follows from the others.
+pub(crate) enum Standing {
+    /// With the commands that derive it.
+    Derivable(Vec<String>),
+    Independent(Disproof),
+    Unknown(Error),
+}
+
+/// Runs `work` on a budget that counts no steps, and gives nothing if the effort was too little.
+pub(super) fn bounded<T>(
+    effort: Effort,
+    budget: &Budget,
+    work: impl FnOnce() -> Result<Option<T>>,
+) -> Result<Option<T>> {
+    Ok(match effort {
+        Effort::Brief => budget.capped(BRIEFLY, work)?,
+        Effort::For(time) => budget.within(time, work)?,
+    }
+    .flatten())
+}
+
+pub(super) fn not_found(exhausted: usize) -> Error {
+    let sizes = match exhausted {
+        0 => "not even one value could be ruled out".into(),
+        _ => format!("there is none with up to {}", count(exhausted, "value")),
+    };
+    Error::new(format!("no countermodel was found; {sizes}")).note("that does not show that there is a proof")
+}
+
+pub(super) fn smallest(theory: &Theory, effort: Effort, budget: &Budget) -> Result<Model> {
+    let budget = budget.uncounted();
+    let mut finder = Finder::new(theory, &budget)?;
+    bounded(effort, &budget, || finder.smallest())?.ok_or_else(|| not_found(finder.exhausted))
+}
+
+/// Looks briefly for a countermodel, since most are small. A proof and a larger model then share the time.
+pub(super) fn standing(
+    time: Duration,
+    disprove: impl Fn(Effort) -> Result<Disproof>,
+    derive: impl FnOnce(Duration) -> Result<Option<Vec<String>>>,
+) -> Result<Standing> {
+    let attempt = |effort| match disprove(effort) {
+        Err(error) if error.is_cutoff() => Err(error),
+        outcome => Ok(outcome.map_or_else(Standing::Unknown, Standing::Independent)),
+    };
+    match attempt(Effort::Brief)? {
+        Standing::Unknown(_) => derive(time / 2)?
+            .map_or_else(|| attempt(Effort::For(time / 2)), |steps| Ok(Standing::Derivable(steps))),
+        found => Ok(found),
+    }
+}
