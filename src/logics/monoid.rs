@@ -198,6 +198,9 @@ impl Automaton {
     }
 
     fn lines(&self) -> Vec<String> {
+        if self.states.iter().all(|state| !state.0) {
+            return vec!["no proof: these rules give no theorem at all".into()];
+        }
         let top = ["state", "|"]
             .map(String::from)
             .into_iter()

@@ -41,6 +41,7 @@ pub(super) fn disproof(
         lines.push(format!("{name} has the values {}{legend}", join(values(sort), " ")));
     }
     let mut tables = Vec::new();
+    let mut grids = Vec::new();
     let mut assignment = Vec::new();
     for (symbol, table, meaning) in &symbols {
         let entry = |&entry: &usize| {
@@ -79,14 +80,15 @@ pub(super) fn disproof(
         let row = |(heading, entries): (Vec<String>, &[usize])| {
             [heading.join(", "), "|".into()].into_iter().chain(entries.iter().map(entry)).collect()
         };
-        lines.push(String::new());
-        lines.extend(aligned(
+        grids.push(String::new());
+        grids.extend(aligned(
             [top]
                 .into_iter()
                 .chain(headings.into_iter().zip(table.chunks(model.sizes[last])).map(row))
                 .collect(),
         ));
     }
+    lines.append(&mut grids);
     if !assignment.is_empty() {
         lines.push(String::new());
         lines.push(format!(

@@ -32,6 +32,9 @@ fn strings_get_a_counting_invariant() {
         &session(&format!("{PQ}goal \"--P--Q-----\"")).ok("disprove"),
         &["\"-\" is always even, but in the goal it is 9"],
     );
+    // Here `p` and `q` are variables too.
+    session(&format!("{}goal \"--p--q-----\"", PQ.replace('P', "p").replace('Q', "q")))
+        .ok("disprove time 100");
     miu.ok("goal \"|- MUI\"");
     miu.refuses("disprove time 0.3", &["no countermodel", "does not show"]);
 }

@@ -1,6 +1,6 @@
 //! A theory over sorts of given sizes, as clauses.
 //!
-//! Each entry of a function's table, and each other instance of a term, has one variable for each value, of which
+//! Each entry of a function's table, and each application of it to values that are open, has one variable for each value, of which
 //! one is true. Each instance of a formula that needs it has a literal that implies it. An instance is made once,
 //! however often it is used.
 
@@ -8,11 +8,16 @@ use super::normal::{Kind, Normal};
 use crate::kernel::model::{Structure, Symbol, Theory};
 use crate::solvers::sat::{Literal, Solver};
 use crate::source::{Budget, Result, deep};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 type Clause = SmallVec<[Literal; 8]>;
+type Values = SmallVec<[Value; 2]>;
 
-#[derive(Clone, Copy)]
+/// A table that the model must have, by its symbol's number.
+pub(crate) type Fixed = (usize, Vec<usize>);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Value {
     Known(usize),
     /// The first of its variables.
@@ -26,8 +31,11 @@ pub(super) struct Encoding<'a> {
     pub solver: Solver,
     /// The first variable of each symbol's table.
     tables: Vec<usize>,
-    /// For each node and each assignment of its free variables, the first variable of that instance.
-    instances: Vec<Vec<Option<u32>>>,
+    fixed: FxHashMap<usize, &'a [usize]>,
+    /// By function and arguments.
+    applications: FxHashMap<(usize, Values), Value>,
+    /// For each formula and each assignment of its free variables, the literal of that instance.
+    instances: Vec<Vec<Option<Literal>>>,
     assignment: Vec<usize>,
     budget: &'a Budget,
 }
@@ -60,6 +68,7 @@ impl<'a> Encoding<'a> {
         theory: &'a Theory,
         normal: &'a Normal,
         sizes: &'a [usize],
+        fixed: &'a [Fixed],
         budget: &'a Budget,
     ) -> Result<Self> {
         let mut encoding = Encoding {
@@ -68,6 +77,8 @@ impl<'a> Encoding<'a> {
             sizes,
             solver: Solver::default(),
             tables: Vec::new(),
+            fixed: fixed.iter().map(|own| (own.0, &own.1[..])).collect(),
+            applications: FxHashMap::default(),
             instances: vec![Vec::new(); normal.nodes.len()],
             assignment: vec![0; normal.sorts.len()],
             budget,
@@ -81,6 +92,15 @@ impl<'a> Encoding<'a> {
                 encoding.tables.extend((row == 0).then_some(first));
             }
         }
+        for (symbol, table) in fixed {
+            table
+                .iter()
+                .enumerate()
+                .try_for_each(|(row, &value)| encoding.add(&[], [encoding.entry(*symbol, row, value)]))?;
+        }
+        if fixed.is_empty() {
+            encoding.break_symmetry()?;
+        }
         normal.roots.iter().try_for_each(|&root| encoding.require(&[], root))?;
         Ok(encoding)
     }
@@ -90,7 +110,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// That an entry of a table is `value`.
-    pub fn entry(&self, symbol: usize, row: usize, value: usize) -> Literal {
+    fn entry(&self, symbol: usize, row: usize, value: usize) -> Literal {
         let first = self.tables[symbol] + row * self.width(symbol);
         match self.theory.symbols()[symbol].result {
             Some(_) => Literal::new(first + value, true),
@@ -118,7 +138,7 @@ impl<'a> Encoding<'a> {
 
     /// The values of a sort can be renumbered so that the entry at place `n` of a list is at most `n`, if its
     /// arguments are less. The constants come first, and each of them takes an earlier one's value or the next.
-    pub fn break_symmetry(&mut self) -> Result<()> {
+    fn break_symmetry(&mut self) -> Result<()> {
         let symbols = self.theory.symbols();
         for (sort, &size) in self.sizes.iter().enumerate() {
             let own = (0..symbols.len()).filter(|&number| {
@@ -161,27 +181,17 @@ impl<'a> Encoding<'a> {
         self.add(&values, []).map(|()| values[0].variable())
     }
 
-    /// The first variable of the present instance of `node`, which `make` makes if it is new.
-    fn instance(&mut self, node: usize, make: impl FnOnce(&mut Self) -> Result<usize>) -> Result<usize> {
-        let free = &self.normal.nodes[node].free;
-        let sorts = free.iter().map(|&variable| self.normal.sorts[variable]);
-        self.instances[node].resize(rows(self.sizes, sorts.clone()), None);
-        let row = free
-            .iter()
-            .zip(sorts)
-            .fold(0, |row, (&variable, sort)| row * self.sizes[sort] + self.assignment[variable]);
-        if self.instances[node][row].is_none() {
-            self.instances[node][row] = Some(deep(|| make(self))? as u32);
-        }
-        Ok(self.instances[node][row].unwrap_or_default() as usize)
+    fn values(&mut self, terms: &[usize]) -> Result<Values> {
+        self.budget.spend(terms.len())?;
+        terms.iter().map(|&term| self.value(term)).collect()
     }
 
     /// The rows of a symbol's table that its arguments may select, each with the literals of which one holds if not.
-    fn selections(&mut self, symbol: usize, arguments: &[usize]) -> Result<Vec<(usize, Clause)>> {
+    fn selections(&self, symbol: usize, arguments: &[Value]) -> Vec<(usize, Clause)> {
         let mut selections = vec![(0, Clause::new())];
         for (&argument, &sort) in arguments.iter().zip(&self.theory.symbols()[symbol].arguments) {
             let size = self.sizes[sort];
-            match self.value(argument)? {
+            match argument {
                 Value::Known(value) => selections.iter_mut().for_each(|own| own.0 = own.0 * size + value),
                 Value::Open(first) => {
                     let longer = |(row, others): &(usize, Clause), value| {
@@ -197,49 +207,62 @@ impl<'a> Encoding<'a> {
                 }
             }
         }
-        Ok(selections)
+        selections
     }
 
     fn value(&mut self, node: usize) -> Result<Value> {
         let own = &self.normal.nodes[node];
-        let symbol = match own.kind {
-            Kind::Function(symbol) if self.width(symbol) > 1 => symbol,
+        let key = match own.kind {
+            Kind::Function(symbol) if self.width(symbol) > 1 => (symbol, deep(|| self.values(&own.parts))?),
             Kind::Variable(variable) => return Ok(Value::Known(self.assignment[variable])),
             _ => return Ok(Value::Known(0)),
         };
-        let first = self.instance(node, |encoding| {
-            let selections = encoding.selections(symbol, &own.parts)?;
-            if let [(row, _)] = selections[..] {
-                return Ok(encoding.entry(symbol, row, 0).variable());
-            }
-            let first = encoding.open_value(encoding.theory.symbols()[symbol].result.unwrap_or_default())?;
-            for (row, unless) in &selections {
-                for value in 0..encoding.width(symbol) {
-                    encoding.add(
-                        unless,
-                        [!encoding.entry(symbol, *row, value), Literal::new(first + value, true)],
-                    )?;
+        if let Some(&known) = self.applications.get(&key) {
+            return Ok(known);
+        }
+        let symbol = key.0;
+        let value = match (&self.selections(symbol, &key.1)[..], self.fixed.get(&symbol)) {
+            (&[(row, _)], Some(table)) if row < table.len() => Value::Known(table[row]),
+            (&[(row, _)], _) => Value::Open(self.entry(symbol, row, 0).variable()),
+            (selections, _) => {
+                let first = self.open_value(self.theory.symbols()[symbol].result.unwrap_or_default())?;
+                for (row, unless) in selections {
+                    for value in 0..self.width(symbol) {
+                        self.add(
+                            unless,
+                            [!self.entry(symbol, *row, value), Literal::new(first + value, true)],
+                        )?;
+                    }
                 }
+                Value::Open(first)
             }
-            Ok(first)
-        });
-        first.map(Value::Open)
+        };
+        self.applications.insert(key, value);
+        Ok(value)
     }
 
     /// A literal that implies the present instance of a formula.
     fn literal(&mut self, node: usize) -> Result<Literal> {
         let own = &self.normal.nodes[node];
-        if let Kind::Atom { symbol, positive } = own.kind
-            && own.parts.iter().all(|&part| matches!(self.normal.nodes[part].kind, Kind::Variable(_)))
-        {
-            let row = self.selections(symbol, &own.parts)?[0].0;
-            return Ok(self.entry(symbol, row, positive.into()));
+        let sorts = own.free.iter().map(|&variable| self.normal.sorts[variable]);
+        self.instances[node].resize(rows(self.sizes, sorts.clone()), None);
+        let place = own
+            .free
+            .iter()
+            .zip(sorts)
+            .fold(0, |row, (&variable, sort)| row * self.sizes[sort] + self.assignment[variable]);
+        if let Some(known) = self.instances[node][place] {
+            return Ok(known);
         }
-        let variable = self.instance(node, |encoding| {
-            let variable = encoding.solver.new_variable();
-            encoding.require(&[Literal::new(variable, false)], node).map(|()| variable)
-        });
-        Ok(Literal::new(variable?, true))
+        if let Kind::Atom { symbol, positive } = own.kind
+            && let arguments = self.values(&own.parts)?
+            && let [(row, _)] = self.selections(symbol, &arguments)[..]
+        {
+            return Ok(*self.instances[node][place].insert(self.entry(symbol, row, positive.into())));
+        }
+        let literal = Literal::new(self.solver.new_variable(), true);
+        deep(|| self.require(&[!literal], node))?;
+        Ok(*self.instances[node][place].insert(literal))
     }
 
     /// Whether each instance of `part` is met only once, in a formula with this many variables.
@@ -286,8 +309,8 @@ impl<'a> Encoding<'a> {
                 if all { Ok(()) } else { self.add(&clause, []) }
             }
             Kind::Atom { symbol, positive } => {
-                let selections = self.selections(symbol, &own.parts)?;
-                selections.into_iter().try_for_each(|(row, others)| {
+                let arguments = self.values(&own.parts)?;
+                self.selections(symbol, &arguments).into_iter().try_for_each(|(row, others)| {
                     self.add(unless, others.into_iter().chain([self.entry(symbol, row, positive.into())]))
                 })
             }

@@ -6,15 +6,12 @@ mod normal;
 use crate::kernel::model::{self, Model, Symbol, Theory};
 use crate::source::{Budget, Result, litter};
 use crate::term::{Head, Op, Term};
-use encode::Encoding;
+use encode::{Encoding, Fixed};
 use normal::Normal;
 
 /// A size is not tried if it needs more clauses than this, which would take about a gibibyte.
 const MOST_CLAUSES: usize = 6_000_000;
 const LARGEST_SIZE: usize = 64;
-
-/// A table that the model must have, by its symbol's number.
-pub(crate) type Fixed = (usize, Vec<usize>);
 
 pub(crate) struct Finder<'a> {
     theory: &'a Theory,
@@ -35,15 +32,7 @@ impl<'a> Finder<'a> {
     }
 
     pub fn of_sizes(&self, sizes: &[usize], fixed: &[Fixed]) -> Result<Option<Model>> {
-        let mut encoding = Encoding::new(self.theory, &self.normal, sizes, self.budget)?;
-        if fixed.is_empty() {
-            encoding.break_symmetry()?;
-        }
-        for (symbol, table) in fixed {
-            for (row, &value) in table.iter().enumerate() {
-                encoding.solver.add(vec![encoding.entry(*symbol, row, value)]);
-            }
-        }
+        let mut encoding = Encoding::new(self.theory, &self.normal, sizes, fixed, self.budget)?;
         let found = encoding
             .solver
             .solve(self.budget)
