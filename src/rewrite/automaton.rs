@@ -6,6 +6,7 @@
 //! becomes calls and constructions, each distinct subterm computed once.
 
 use super::Rule;
+use super::descent::{descent, may_overlap};
 use crate::source::deep;
 use crate::term::{Head, Sym, Term};
 use rustc_hash::FxHashMap;
@@ -34,6 +35,12 @@ pub(super) enum Instruction {
         table: u32,
         unpack: Register,
         otherwise: Address,
+    },
+    /// Applies a rule such as `lt(s(x), s(y)) -> lt(x, y)` for as long as it matches. `steps` has three operands
+    /// for each argument that it changes: the register, the symbol there, and the offset of the part to keep.
+    Descend {
+        steps: Operands,
+        rule: u32,
     },
     Compare {
         a: Register,
@@ -214,6 +221,17 @@ impl Compiler {
     fn function(&mut self, symbol: u32, numbers: &[u32], rules: &[Arc<Rule>]) {
         self.symbols[symbol as usize].entry = Some(self.here());
         let arity = self.symbols[symbol as usize].sample.args().len() as Register;
+        if let Some(at) = (0..numbers.len()).find(|&at| descent(&rules[numbers[at] as usize]).is_some())
+            && let rule = &rules[numbers[at] as usize]
+            && numbers[..at].iter().all(|&earlier| !may_overlap(&rules[earlier as usize].left, &rule.left))
+        {
+            let steps = descent(rule).into_iter().flatten().flat_map(|(place, part)| {
+                [place as u32, self.symbol(&rule.left.args()[place]), 1 + part as u32]
+            });
+            let steps = Vec::from_iter(steps);
+            let steps = self.operands(steps);
+            self.emit(Instruction::Descend { steps, rule: numbers[at] });
+        }
         let row = |&rule: &u32| {
             let mut row = Row { rule, tests: Vec::new(), variables: Vec::new() };
             (0..)

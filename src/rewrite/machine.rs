@@ -87,6 +87,33 @@ pub(crate) fn normalize(rules: &[Arc<Rule>], term: &Term, budget: &Budget) -> Re
     })
 }
 
+/// Does an [`Instruction::Descend`], and says how many rewrites that was.
+#[inline(never)]
+fn descend(heap: &[u32], registers: &mut [u32], steps: &[u32]) -> usize {
+    let mut times = 0;
+    // The usual case is worth keeping in the processor's own registers.
+    if let [first, first_symbol, first_part, second, second_symbol, second_part] = *steps {
+        let mut a = registers[first as usize];
+        let mut b = registers[second as usize];
+        while heap[a as usize] == first_symbol && heap[b as usize] == second_symbol {
+            a = heap[(a + first_part) as usize];
+            b = heap[(b + second_part) as usize];
+            times += 1;
+        }
+        registers[first as usize] = a;
+        registers[second as usize] = b;
+        return times;
+    }
+    let (steps, _) = steps.as_chunks();
+    while steps.iter().all(|&[register, symbol, _]| heap[registers[register as usize] as usize] == symbol) {
+        for &[register, _, part] in steps {
+            registers[register as usize] = heap[(registers[register as usize] + part) as usize];
+        }
+        times += 1;
+    }
+    times
+}
+
 impl Machine<'_> {
     fn run(&mut self, compiled: &Compiler, mut next: usize) -> Result<u32> {
         let instructions = &compiled.code.instructions[..];
@@ -120,6 +147,14 @@ impl Machine<'_> {
                             .copy_from_slice(&self.heap[term + 1..term + 1 + arity]),
                     }
                     next = target as usize;
+                    continue;
+                }
+                Instruction::Descend { steps, rule } => {
+                    let times = descend(&self.heap, &mut self.registers[base..], slice(steps));
+                    if times > 0 {
+                        self.recent.note(rule);
+                        self.budget.spend(times)?;
+                    }
                     continue;
                 }
                 Instruction::Compare { a, b, equal, otherwise } => {

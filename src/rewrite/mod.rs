@@ -7,6 +7,7 @@
 mod automaton;
 pub(crate) mod conditions;
 pub(crate) mod critical;
+mod descent;
 pub(crate) mod machine;
 pub(crate) mod rec;
 mod recent;
