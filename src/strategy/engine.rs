@@ -4,20 +4,18 @@
 //! order, so the schedule is fair and a run repeats exactly. A round in which nothing happens is the
 //! end, or, if a message is still waiting for a full buffer, a deadlock.
 
-use super::inference::{Inference, Key, Logic, Message};
+use super::feedback::{Feedback, MOST_WAITING};
+use super::inference::{Inference, Logic, Message};
 use super::network::{Network, Operation};
 use super::scheme::Direction;
 use crate::source::wording::join;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::Sym;
-use rustc_hash::FxHashSet;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 /// A closure feeds back when its strategy has nothing else to do, and at the latest after this many rounds.
 const PATIENCE: usize = 64;
-/// One in this many of the messages fed back is the oldest; the others are the lightest.
-const AGE_RATIO: usize = 5;
 
 /// The atomic strategies and filters of a logic.
 pub(crate) trait Atoms<L: Logic> {
@@ -55,50 +53,27 @@ struct Process<'n, L: Logic, W: Atoms<L>> {
     feedback: Feedback<L>,
 }
 
-/// What a closure has yet to feed back.
-struct Feedback<L: Logic> {
-    /// For a bounded buffer. The closure takes no further inference until these are delivered.
-    in_hand: VecDeque<Rc<Message<L>>>,
-    by_age: BTreeMap<usize, (usize, Rc<Message<L>>)>,
-    by_weight: BTreeSet<(usize, usize)>,
-    delivered: usize,
-    seen: FxHashSet<Key<L>>,
-}
-
-impl<L: Logic> Feedback<L> {
-    fn pop(&mut self) -> Option<Rc<Message<L>>> {
-        self.delivered += 1;
-        let number = if self.delivered.is_multiple_of(AGE_RATIO) {
-            *self.by_age.first_key_value()?.0
-        } else {
-            self.by_weight.first()?.1
-        };
-        let (weight, message) = self.by_age.remove(&number)?;
-        self.by_weight.remove(&(weight, number));
-        Some(message)
-    }
-}
-
 struct Context<'a, W> {
     atoms: &'a mut W,
     budget: &'a Budget,
     messages: usize,
+    /// Whether some closure has had more to feed back than it could keep.
+    has_dropped: bool,
 }
 
 impl<'n, L: Logic, W: Atoms<L>> Process<'n, L, W> {
     fn new(network: &'n Network<W::Atom, W::Filter>) -> Self {
         let memories = if let Operation::FilterIn(filters) = &network.operation { filters.len() } else { 1 };
-        let (inbox, outbox, in_hand, by_age, by_weight, seen) = Default::default();
         let parts = deep(|| network.parts.iter().map(|part| Process::new(part)).collect());
         let memories = (0..memories).map(|_| Default::default()).collect();
         Process {
             network,
             parts,
-            inbox,
-            outbox,
+            inbox: VecDeque::new(),
+            outbox: VecDeque::new(),
             memories,
             turn: 0,
-            feedback: Feedback { in_hand, by_age, by_weight, delivered: 0, seen },
+            feedback: Feedback::new(),
         }
     }
 
@@ -223,8 +198,7 @@ impl<'n, L: Logic, W: Atoms<L>> Process<'n, L, W> {
             context.budget.spend(100 + 4 * weight)?;
             context.budget.check_size(weight)?;
             for (place, indices) in feedback
-                .seen
-                .insert(resolvent.key())
+                .is_new(&resolvent)
                 .then(|| resolvent.preferred(directive))
                 .inspect(|_| self.outbox.push_back(Inference::clone(&resolvent)))
                 .unwrap_or_default()
@@ -238,8 +212,7 @@ impl<'n, L: Logic, W: Atoms<L>> Process<'n, L, W> {
                     source: Some((closure, resolvent.clone(), indices)),
                 });
                 if inner.buffers(place, &|_, _| true).is_empty() {
-                    feedback.by_weight.insert((weight, message.number));
-                    feedback.by_age.insert(message.number, (weight, message));
+                    context.has_dropped |= feedback.push(weight, message);
                 } else {
                     feedback.in_hand.push_back(message);
                 }
@@ -360,7 +333,7 @@ impl<'n, 'a, L: Logic, W: Atoms<L>> Run<'n, 'a, L, W> {
             .collect();
         Run {
             root: Box::new(Process::new(network)),
-            context: Context { atoms, budget, messages: unsent.len() },
+            context: Context { atoms, budget, messages: unsent.len(), has_dropped: false },
             unsent,
         }
     }
@@ -386,7 +359,11 @@ impl<'n, 'a, L: Logic, W: Atoms<L>> Run<'n, 'a, L, W> {
             if !self.root.work(&mut self.context)? && !has_sent {
                 let mut waits = Vec::new();
                 self.root.waits(&mut waits);
-                return if waits.is_empty() {
+                return if self.context.has_dropped {
+                    Err(Error::limit(format!(
+                        "inferences were lost at the limit of {MOST_WAITING} waiting messages"
+                    )))
+                } else if waits.is_empty() {
                     Ok(None)
                 } else {
                     Err(Error::new("deadlock")

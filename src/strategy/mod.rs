@@ -7,6 +7,7 @@
 pub(crate) mod atoms;
 pub(crate) mod compile;
 pub(crate) mod engine;
+mod feedback;
 pub(crate) mod formulas;
 pub(crate) mod inference;
 pub(crate) mod network;
