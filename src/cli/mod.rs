@@ -4,6 +4,7 @@ mod run;
 
 use crate::metamath::lint::{Report, lint};
 use crate::metamath::{Dialect, Library, WrongProofs, write_mm, write_smm};
+use crate::rewrite::formats::Format;
 use crate::session::journal::{Journal, Resumed, state_folder};
 use crate::session::{Session, check_file};
 use crate::shell::printer::{Colour, Printer, StandardOutput};
@@ -59,7 +60,9 @@ enum Action {
     },
     /// Verify a Metamath library, and check its grammar, definitions, `$j usage` and comments
     Lint { file: PathBuf },
-    /// Convert between .mm and .smm
+    /// Complete the equations of a .trs or .ari file, and print the rules in the same format
+    Complete { file: PathBuf },
+    /// Convert between .mm and .smm, or between .trs and .ari
     Convert { input: PathBuf, output: PathBuf },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
@@ -108,6 +111,7 @@ pub fn main() -> ExitCode {
             Ok(files.iter().map(|path| launcher.check(path)).fold(Status::Well, Status::max))
         }
         Some(Action::Lint { file }) => launcher.lint(&file),
+        Some(Action::Complete { file }) => launcher.complete(&file),
         Some(Action::Convert { input, output }) => launcher.convert(&input, &output),
         Some(Action::Completions { shell }) => {
             clap_complete::generate(shell, &mut Arguments::command(), "quod", &mut StandardOutput);
@@ -249,14 +253,36 @@ impl Launcher {
         Ok(status)
     }
 
+    fn complete(&self, path: &Path) -> Result<Status> {
+        let format = FileKind::of(path).ok().and_then(Format::of);
+        let format = format.ok_or_else(|| {
+            Error::of_kind(ErrorKind::File, "`complete` takes a file that ends in .trs or .ari")
+        })?;
+        self.printer.catch_interrupts(false);
+        let mut warnings = Vec::new();
+        let rules =
+            self.printer.watching(|| self.session().complete_file(&file::read(path)?, format, &mut warnings));
+        warnings.iter().for_each(|warning| self.printer.warning(warning));
+        self.printer.output(&rules?);
+        Ok(Status::Well)
+    }
+
     fn convert(&self, input: &Path, output: &Path) -> Result<Status> {
         let kinds = [FileKind::of(input)?, FileKind::of(output)?];
+        if let [Some(from), Some(to)] = kinds.map(Format::of)
+            && file::identity(input) != file::identity(output)
+        {
+            let read = from.read(&file::read(input)?, &self.session().budget(None).uncounted())?;
+            read.warnings.iter().for_each(|warning| self.printer.warning(warning));
+            let text = to.write(&read.rules, &[])?;
+            return write_safely(output, |out| Ok(out.write_all(text.as_bytes())?)).map(|()| Status::Well);
+        }
         if kinds.iter().any(|kind| !matches!(kind, FileKind::Metamath | FileKind::Smm))
             || file::identity(input) == file::identity(output)
         {
             return Err(Error::of_kind(
                 ErrorKind::File,
-                "`convert` takes two different files, each ending in .mm or .smm",
+                "`convert` takes two different files, each ending in .mm or .smm, or each in .trs or .ari",
             ));
         }
         self.printer.catch_interrupts(false);

@@ -152,7 +152,12 @@ impl Launcher {
                 let summary;
                 (summary, reply) = self.printer.watching(|| session.load_quietly(path));
                 match summary {
-                    Ok(summary) if matches!(kind, FileKind::Metamath | FileKind::Smm) => {
+                    Ok(summary)
+                        if matches!(
+                            kind,
+                            FileKind::Metamath | FileKind::Smm | FileKind::Tpdb | FileKind::Ari
+                        ) =>
+                    {
                         reply.error = Error::all(std::mem::take(&mut reply.incomplete)).err();
                         reply.events.clear();
                         if reply.error.is_none() {

@@ -6,12 +6,14 @@ use num_rational::BigRational;
 use num_traits::Signed;
 
 /// That a comparison holds or fails, and how many times that is counted.
+#[derive(Clone)]
 pub(crate) struct Bound {
     pub atom: Term,
     pub holds: bool,
     pub multiplier: BigRational,
 }
 
+#[derive(Clone)]
 pub(crate) enum Law {
     /// The bounds add up to a false comparison of numbers, so one of them is wrong.
     Farkas(Vec<Bound>),

@@ -6,10 +6,12 @@
 //!
 //! Invariant: in each model of the assumptions that the [`Verdict`] lists, some values of the variables make
 //! a formula true exactly if some make one of its cases true. If the step is an equivalence, they are the
-//! same values. `docs/meaning.md` says what a model is, and why each step keeps this.
+//! same values. The exception is a step to obligations, which shows a formula valid if they all are.
+//! `docs/meaning.md` says what a model is, and why each step keeps this.
 
+use super::assumption::Assumption;
 use super::first_order::{Refutation, frozen};
-use super::rules::{CaseRule, Grounds, Rewrite, Rule, condition_holds};
+use super::rules::{CaseRule, Grounds, Rewrite, condition_holds};
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::position::Path;
@@ -42,6 +44,17 @@ pub(crate) enum CaseStep {
     Settled(super::sigma::claim::Settled),
     /// The first-order checker has refuted the formula, its negation, or that it differs from its cases.
     Refutation(Refutation),
+    /// The same, from assumptions.
+    Equivalence(Argument),
+    /// The "cases" are obligations: the first-order checker has refuted that they hold and the formula fails.
+    Obligations(Argument),
+}
+
+/// A refutation that may cite what some assumptions state.
+#[derive(Clone)]
+pub(crate) struct Argument {
+    pub refutation: Refutation,
+    pub assumptions: Vec<Assumption>,
 }
 
 /// A formula, and unless it is an open case, its step and the earlier entries that are its cases.
@@ -57,19 +70,8 @@ pub(crate) enum Status {
     Valid,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Assumption {
-    Rule(Arc<Rule>),
-    Cases(Arc<CaseRule>),
-    /// A `!=` condition held because these differ as terms; that they differ in value is assumed.
-    Distinct(Term, Term),
-    /// The closed formula which says that an abstraction that was passed as a value is a function.
-    Function(Term),
-    /// The Σ-definitions, over integers, distinct constants and lists.
-    Sigma,
-}
-
 /// What has been established about a formula.
+#[derive(Clone)]
 pub(crate) struct Verdict {
     formula: Term,
     status: Status,
@@ -88,26 +90,60 @@ impl Verdict {
     pub fn assumptions(&self) -> &[Assumption] {
         &self.assumptions
     }
+
+    /// The same verdict, with the assumptions of `lemma` in place of a rule or a lemma that it shows.
+    pub fn discharged(mut self, assumption: &Assumption, lemma: &Verdict) -> Result<Verdict> {
+        let proved = lemma.formula.unlabelled().universal_closure();
+        let is_shown = |formula: &Term| *formula == proved || proved.operands(Op::And).contains(&formula);
+        let is_formula = matches!(assumption, Assumption::Rule(_) | Assumption::Lemma(..));
+        if lemma.status != Status::Valid || !is_formula || !assumption.formulas().iter().all(is_shown) {
+            return Err(Error::new(format!("the checker refuses `{}` as a lemma", brief(&lemma.formula))));
+        }
+        self.assumptions.retain(|own| own != assumption && !lemma.assumptions.contains(own));
+        self.assumptions.extend(lemma.assumptions.iter().cloned());
+        Ok(self)
+    }
 }
 
 struct Checker<'a> {
     budget: &'a Budget,
     assumptions: Vec<Assumption>,
     assumed: FxHashSet<Assumption>,
-    all_equivalences: bool,
+    /// Whether the step in hand is one.
+    is_equivalence: bool,
+}
+
+impl CaseStep {
+    /// What the step shows of its formula, given what is shown of its cases. It is not checked here.
+    pub fn status(&self, is_equivalence: bool, cases: &[Option<Status>]) -> Option<Status> {
+        let are_all = |status| cases.iter().all(|case| *case == Some(status));
+        match self {
+            CaseStep::Obligations(_) => are_all(Status::Valid).then_some(Status::Valid),
+            _ if is_equivalence && cases.contains(&Some(Status::Valid)) => Some(Status::Valid),
+            _ if cases.iter().flatten().any(|case| *case != Status::Refuted) => Some(Status::Satisfiable),
+            _ => are_all(Status::Refuted).then_some(Status::Refuted),
+        }
+    }
+}
+
+impl Status {
+    /// What an open case shows by itself.
+    pub fn of_open(formula: &Term) -> Option<Status> {
+        formula.bare().as_truth().map(|truth| if truth { Status::Valid } else { Status::Refuted })
+    }
 }
 
 /// Checks the case split of the last entry.
 pub(crate) fn check(entries: &[Entry], budget: &Budget) -> Result<Verdict> {
     let mut checker =
-        Checker { budget, assumptions: Vec::new(), assumed: FxHashSet::default(), all_equivalences: true };
+        Checker { budget, assumptions: Vec::new(), assumed: FxHashSet::default(), is_equivalence: true };
     let mut is_case = vec![false; entries.len()];
-    let mut open = Vec::new();
+    let mut is_equivalence = vec![true; entries.len()];
     *is_case.last_mut().ok_or_else(|| Error::new("there is no formula"))? = true;
     for (index, Entry { formula, step }) in entries.iter().enumerate().rev() {
         match step {
             _ if !is_case[index] => {}
-            None => open.push(formula.unlabelled()),
+            None => {}
             Some((step, cases)) => {
                 let claimed: Option<Vec<Term>> = cases
                     .iter()
@@ -119,15 +155,25 @@ pub(crate) fn check(entries: &[Entry], budget: &Budget) -> Result<Verdict> {
                         brief(formula)
                     )));
                 }
+                is_equivalence[index] = std::mem::replace(&mut checker.is_equivalence, true);
                 cases.iter().for_each(|&case| is_case[case] = true);
             }
         }
     }
-    let status = match open.iter().any(|case| case.as_truth() == Some(true)) {
-        true if checker.all_equivalences => Status::Valid,
-        true => Status::Satisfiable,
-        false if open.iter().all(|case| case.as_truth() == Some(false)) => Status::Refuted,
-        false => return Err(Error::new("cases remain, and none of them is `true`")),
+    let mut shown = Vec::new();
+    for (index, Entry { formula, step }) in entries.iter().enumerate() {
+        shown.push(match step {
+            _ if !is_case[index] => None,
+            None => Status::of_open(formula),
+            Some((step, cases)) => {
+                step.status(is_equivalence[index], &Vec::from_iter(cases.iter().map(|&case| shown[case])))
+            }
+        });
+    }
+    let status = match shown.pop().flatten() {
+        Some(Status::Valid) if is_equivalence.contains(&false) => Status::Satisfiable,
+        Some(status) => status,
+        None => return Err(Error::new("cases remain, and none of them is `true`")),
     };
     Ok(Verdict {
         formula: entries[entries.len() - 1].formula.clone(),
@@ -164,7 +210,7 @@ impl Checker<'_> {
                 let Some(split) = split(rule, formula, path, *renamed) else { return Ok(false) };
                 self.assume(Assumption::Cases(rule.clone()));
                 self.assume_functions(split.functions);
-                self.all_equivalences &= split.is_equivalence;
+                self.is_equivalence = split.is_equivalence;
                 split.cases
             }
             CaseStep::Simplify => {
@@ -179,13 +225,19 @@ impl Checker<'_> {
                 Vec::from_iter(settled.truth().then(|| Term::truth(true)))
             }
             // A new symbol in a goal could be mistaken for a frozen variable.
-            CaseStep::Refutation(_)
+            CaseStep::Refutation(_) | CaseStep::Equivalence(_) | CaseStep::Obligations(_)
                 if claimed.iter().chain([formula]).any(|case| case.contains(Contains::FRESH)) =>
             {
                 return Ok(false);
             }
             CaseStep::Refutation(refutation) => {
                 return Ok(refutation.assumptions() == [denial(formula, claimed)]);
+            }
+            CaseStep::Equivalence(argument) => return Ok(self.refutes(argument, [denial(formula, claimed)])),
+            CaseStep::Obligations(argument) => {
+                return Ok(
+                    self.refutes(argument, claimed.iter().map(frozen).chain([frozen(formula).signed(false)]))
+                );
             }
             CaseStep::Disjuncts => {
                 let formula = formula.unlabelled();
@@ -198,6 +250,15 @@ impl Checker<'_> {
             }
         };
         Ok(cases.iter().map(Term::unlabelled).eq(claimed.iter().cloned()))
+    }
+
+    /// Whether `formulas` cannot all be true in a model of the argument's assumptions.
+    fn refutes(&mut self, argument: &Argument, formulas: impl IntoIterator<Item = Term>) -> bool {
+        argument.assumptions.iter().for_each(|assumption| self.assume(assumption.clone()));
+        let stated = argument.assumptions.iter().flat_map(Assumption::formulas);
+        let known: FxHashSet<Term> =
+            stated.filter(|formula| !formula.contains(Contains::FRESH)).chain(formulas).collect();
+        argument.refutation.cited().all(|formula| known.contains(formula))
     }
 
     fn rewrite(&mut self, formula: &Term, Rewrite { rule, path, evidence }: &Rewrite) -> Result<Term> {
@@ -294,7 +355,10 @@ pub(crate) fn split(rule: &CaseRule, formula: &Term, path: &[u32], renamed: bool
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernel::first_order::{self, Reason};
+    use crate::kernel::rules::Rule;
     use crate::source::Limits;
+    use crate::term::Sym;
     use crate::term::tests::term;
 
     fn one_step(formula: &str, step: CaseStep, cases: &[&str]) -> Result<Status> {
@@ -334,6 +398,64 @@ mod tests {
             one_step("p(u)", CaseStep::Split { rule, path: Path::new(), renamed: true }, &["true"]).ok(),
             Some(Status::Satisfiable)
         );
+    }
+
+    /// From formulas that contradict each other outright.
+    fn argument(inputs: &[Term], assumptions: Vec<Assumption>) -> Argument {
+        let premises = (0..inputs.len()).map(|index| (index, Subst::default())).collect();
+        let end = Reason::Entailed { conclusion: term("false"), premises, rule: "" };
+        let reasons = (0..inputs.len()).map(Reason::Input).chain([end]).collect();
+        Argument {
+            refutation: first_order::check(inputs, reasons, &Budget::new(Limits::default())).unwrap(),
+            assumptions,
+        }
+    }
+
+    #[test]
+    fn an_argument_may_cite_only_what_is_assumed() {
+        let axiom = |formula| vec![Assumption::Axiom(Sym::new("a"), formula)];
+        let from = |assumptions| CaseStep::Equivalence(argument(&[term("p"), term("!p")], assumptions));
+        assert_eq!(one_step("p", from(axiom(term("p"))), &["true"]).ok(), Some(Status::Valid));
+        assert!(one_step("p", from(Vec::new()), &["true"]).is_err());
+        assert!(one_step("p", from(axiom(term("q"))), &["true"]).is_err());
+        assert!(one_step("q", from(axiom(term("p"))), &["true"]).is_err());
+        let one_value = frozen(&term("p(x)"));
+        let about_it = argument(&[one_value.clone(), one_value.signed(false)], axiom(one_value));
+        assert!(one_step("p(x)", CaseStep::Equivalence(about_it), &["true"]).is_err());
+    }
+
+    #[test]
+    fn every_obligation_must_be_valid() {
+        let from_false = || CaseStep::Obligations(argument(&[term("false")], Vec::new()));
+        assert!(one_step("p", from_false(), &["true", "false"]).is_err());
+        assert!(one_step("p", from_false(), &["false"]).is_err(), "a false obligation refutes nothing");
+        assert!(one_step("p", from_false(), &["true"]).is_err());
+        let rule =
+            Arc::new(CaseRule { cases: vec![["true", "p(nil)", "true"].map(term)], pattern: term("p(z)") });
+        let same = argument(&[true, false].map(|sign| frozen(&term("p(u)")).signed(sign)), Vec::new());
+        let only_satisfiable = [
+            Entry { formula: term("true"), step: None },
+            Entry {
+                formula: term("p(u)"),
+                step: Some((CaseStep::Split { rule, path: Path::new(), renamed: true }, vec![0])),
+            },
+            Entry { formula: term("p(u)"), step: Some((CaseStep::Obligations(same), vec![1])) },
+        ];
+        assert!(check(&only_satisfiable, &Budget::new(Limits::default())).is_err());
+    }
+
+    #[test]
+    fn only_a_valid_lemma_discharges_its_own_formula() {
+        let verdict = |formula, status, assumptions| Verdict { formula: term(formula), status, assumptions };
+        let lemma = Assumption::Lemma(Sym::new("l"), term("p(x)"));
+        let user = verdict("q", Status::Valid, vec![lemma.clone(), Assumption::Sigma]);
+        let data = Assumption::Data(Arc::new(crate::kernel::data::tests::nat()));
+        let done =
+            user.clone().discharged(&lemma, &verdict("p(y)", Status::Valid, vec![data.clone()])).unwrap();
+        assert!(done.assumptions == [Assumption::Sigma, data]);
+        assert!(user.clone().discharged(&lemma, &verdict("p(x)", Status::Satisfiable, vec![])).is_err());
+        assert!(user.clone().discharged(&lemma, &verdict("p(a)", Status::Valid, vec![])).is_err());
+        assert!(user.discharged(&Assumption::Sigma, &verdict("true", Status::Valid, vec![])).is_err());
     }
 
     #[test]

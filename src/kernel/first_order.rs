@@ -1,7 +1,7 @@
 //! The checker for first-order proofs.
 //!
-//! Trusted: this file, [`entailment`](super::entailment), the [laws of arithmetic](super::arithmetic), and
-//! substitution in `term`. Clausification and Skolemization are not: they appear here as definitions of new
+//! Trusted: this file, [`entailment`](super::entailment), the laws of [arithmetic](super::arithmetic) and of
+//! [values](super::values), and substitution in `term`. Clausification and Skolemization are not: they appear here as definitions of new
 //! symbols, whose newness is checked, and as ordinary steps. Free variables are read as universal.
 //!
 //! Invariant: a model of the assumptions can give the new symbols a meaning that makes every step true.
@@ -10,12 +10,14 @@
 
 use super::arithmetic::Law;
 use super::entailment::entails;
+use super::values::ValueLaw;
 use crate::source::wording::brief;
 use crate::source::{Budget, Error, Result};
 use crate::term::{Contains, Head, Op, Subst, Sym, Term};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub(crate) enum Reason {
     Input(usize),
     /// A new predicate, applied to the formula's free variables, means the formula.
@@ -24,10 +26,11 @@ pub(crate) enum Reason {
     Skolem(Sym, Term),
     /// A `forall` implies its instance at a term; an `exists` is implied by it.
     Instance(Term, Term),
-    /// The assumptions of another refutation are not all true.
+    /// The assumptions that another refutation cites are not all true.
     Lemma(Refutation),
     Valid(Validity),
     Arithmetic(Law),
+    Value(ValueLaw),
     /// Follows from instances of earlier steps by propositional logic and congruence. `rule` only names the step for the reader.
     Entailed {
         conclusion: Term,
@@ -45,6 +48,11 @@ pub(crate) struct Refutation(Arc<(Vec<Term>, Vec<Line>)>);
 impl Refutation {
     pub fn assumptions(&self) -> &[Term] {
         &self.0.0
+    }
+
+    /// The assumptions that the steps use, which alone cannot all be true.
+    pub fn cited(&self) -> impl Iterator<Item = &Term> {
+        self.steps().iter().filter(|step| matches!(step.1, Reason::Input(_))).map(|step| &step.0)
     }
 
     pub fn steps(&self) -> &[(Term, Reason)] {
@@ -125,14 +133,10 @@ fn replay(assumptions: &[Term], reasons: Vec<Reason>, budget: &Budget) -> Result
                 new_symbol(*name, formula).and_then(|witness| quantifier_law(formula, witness, false))
             }
             Reason::Instance(formula, term) => quantifier_law(formula, term.clone(), true),
-            Reason::Lemma(lemma) => lemma
-                .assumptions()
-                .iter()
-                .cloned()
-                .reduce(|a, b| Term::op(Op::And, [a, b]))
-                .map(|all| Term::op(Op::Not, [all])),
+            Reason::Lemma(lemma) => Some(Term::all(lemma.cited().cloned()).signed(false)),
             Reason::Valid(validity) => Some(validity.0.clone()),
             Reason::Arithmetic(law) => law.checked(),
+            Reason::Value(law) => law.checked(budget)?,
             Reason::Entailed { conclusion, premises, .. } => {
                 let instance = |(index, subst): &(usize, Subst)| {
                     let premise = &steps.get(*index)?.0;

@@ -6,11 +6,16 @@
 //! statement a theorem. `docs/trust.md` lists what each checker takes as given.
 
 pub(crate) mod arithmetic;
+pub(crate) mod assumption;
 pub(crate) mod budge;
 pub(crate) mod cases;
+pub(crate) mod convergence;
+pub(crate) mod data;
 mod entailment;
 pub(crate) mod first_order;
 pub(crate) mod metamath;
 pub(crate) mod model;
+pub(crate) mod order;
 pub(crate) mod rules;
 pub(crate) mod sigma;
+pub(crate) mod values;

@@ -96,6 +96,16 @@ pub(crate) fn condition_holds(equal: bool, sides: [&Term; 2], budget: &Budget) -
 }
 
 impl Condition {
+    /// What it says, with `n > 0` for `(n > 0) = true`.
+    pub fn formula(&self) -> Term {
+        match (&self.sides[0], self.sides[1].as_truth()) {
+            (test, Some(truth)) if test.as_op().is_some_and(Op::is_boolean) => {
+                test.signed(truth == self.equal)
+            }
+            _ => self.to_term(),
+        }
+    }
+
     pub fn to_term(&self) -> Term {
         Term::op(if self.equal { Op::Eq } else { Op::Ne }, self.sides.clone())
     }

@@ -1,6 +1,8 @@
 //! Everything declared or loaded that a tactic can see.
 
+use crate::kernel::assumption::Assumption;
 use crate::kernel::cases::Verdict;
+use crate::kernel::data::Data;
 use crate::kernel::rules::{CaseRule, Rule};
 use crate::metamath::theory::{Matching, Theory};
 use crate::metamath::{AssertionId, Library};
@@ -22,7 +24,31 @@ pub(crate) struct World {
     pub sigma: crate::sigma::Program,
     /// What `qed` has established about plain formulas.
     pub results: imbl::OrdMap<Sym, Arc<Verdict>>,
+    pub facts: Facts,
     pub settings: Settings,
+}
+
+/// A theory over plain formulas, besides its rewrite systems and its results.
+#[derive(Clone, Default)]
+pub(crate) struct Facts {
+    pub axioms: imbl::OrdMap<Sym, Term>,
+    /// In the order of their declaration.
+    pub data: imbl::Vector<Arc<Data>>,
+    /// For each result in turn.
+    pub premises: imbl::Vector<(Sym, Arc<Premises>)>,
+}
+
+/// What the proof of a result cites itself.
+pub(crate) struct Premises {
+    pub assumptions: Vec<Assumption>,
+    /// The formulas that first-order steps have used, which are seldom all the laws of a sort.
+    pub formulas: rustc_hash::FxHashSet<Term>,
+}
+
+impl Facts {
+    pub fn sort(&self, name: Sym) -> Option<&Arc<Data>> {
+        self.data.iter().find(|data| data.sort == name)
+    }
 }
 
 /// The rules of a `trs` or an `frs`.
@@ -30,6 +56,15 @@ pub(crate) struct World {
 pub(crate) struct Declared {
     pub rules: Vec<Arc<Rule>>,
     pub case_rules: Vec<Arc<CaseRule>>,
+    pub completion: Option<Completion>,
+}
+
+/// Where the rules of a completed system come from.
+pub(crate) struct Completion {
+    /// The rules that were declared under its name.
+    pub replaced: Vec<Arc<Rule>>,
+    /// That its rules follow from the equations that were completed.
+    pub verdict: Verdict,
 }
 
 impl World {

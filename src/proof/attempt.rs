@@ -109,8 +109,13 @@ pub(crate) trait Attempt<W>: Send + Sync {
     /// Gives a work variable the value that is `written` as for `apply`.
     fn assign(&mut self, name: &str, written: &str, around: Surroundings<'_, W>) -> Result<()>;
 
+    /// The formula that the goal was opened with, if it is a plain one.
+    fn plain_formula(&self) -> Option<&Term>;
+
+    fn read_lemma(&self, written: &Span) -> Result<Term>;
+
     /// States a lemma, which becomes the first goal and can be applied to the others.
-    fn have(&mut self, name: Option<Sym>, written: &Span, world: &W) -> Result<Sym>;
+    fn have(&mut self, name: Option<Sym>, statement: Term, world: &W) -> Result<Sym>;
 
     fn hints(&self, around: Surroundings<'_, W>) -> Result<Vec<Hint>>;
 
@@ -257,10 +262,16 @@ impl<L: Logic> Proof<L> {
             }
         }
         self.traces.push(Arc::new(runner.trace));
+        let mut goals = self.goals.clone();
+        goals.pop();
+        goals.extend(results.into_iter().rev());
+        if let Some(open) = L::still_open(&runner.tree, &self.root, &goals)? {
+            goals = List::default();
+            goals.extend(open.into_iter().rev());
+        }
         self.tree = runner.tree;
         self.logic = runner.logic;
-        self.goals.pop();
-        self.goals.extend(results.into_iter().rev());
+        self.goals = goals;
         self.check_sizes(runner.budget).map(|()| runner.remarks)
     }
 
@@ -485,8 +496,16 @@ impl<L: Logic> Attempt<L::World> for Proof<L> {
         self.check_sizes(around.budget)
     }
 
-    fn have(&mut self, name: Option<Sym>, written: &Span, world: &L::World) -> Result<Sym> {
-        let goal = Goal::new(self.logic.read_lemma(&self.tree, written)?);
+    fn plain_formula(&self) -> Option<&Term> {
+        L::SPLITS_CASES.then(|| self.root.stated())
+    }
+
+    fn read_lemma(&self, written: &Span) -> Result<Term> {
+        self.logic.read_lemma(&self.tree, written)
+    }
+
+    fn have(&mut self, name: Option<Sym>, statement: Term, world: &L::World) -> Result<Sym> {
+        let goal = Goal::new(statement);
         let name = self.lemma_name(name, world)?;
         self.tree.lemmas.insert(name, goal.clone());
         self.goals.push(goal);

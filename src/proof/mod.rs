@@ -22,6 +22,7 @@ pub(crate) mod tree;
 pub(crate) mod watch;
 
 use crate::budge::parse::Citation;
+use crate::source::list::List;
 use crate::source::{Budget, Error, Result, Span};
 use crate::tactical::{self, Event, Host, Program, Signature, TacticKind, Value};
 use crate::term::unify::WorkBindings;
@@ -108,7 +109,12 @@ pub(crate) trait Logic: Clone + Send + Sync + 'static {
         goals.is_empty()
     }
 
-    /// The same, with what has been added to `world` since the goal was opened.
+    /// The goals that still matter after a step, the first one first, if it can make some needless.
+    fn still_open(_tree: &Tree<Self>, _root: &Goal, _goals: &List<Goal>) -> Result<Option<Vec<Goal>>> {
+        Ok(None)
+    }
+
+    /// This logic, with what has been added to `world` since the goal was opened.
     fn refreshed(&self, _world: &Self::World) -> Self {
         self.clone()
     }

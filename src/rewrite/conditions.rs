@@ -1,6 +1,6 @@
 //! What can be told about a rule's conditions before it is used.
 
-use super::Rule;
+use super::{Condition, Rule};
 use crate::solvers::arithmetic::{Decision, decide};
 use crate::source::{Budget, Result};
 use crate::term::simplify::simplify;
@@ -8,12 +8,7 @@ use crate::term::{Op, Term};
 
 /// Whether the conditions of `rule` are false together in every model, as far as arithmetic shows.
 pub(crate) fn never_hold(rule: &Rule, budget: &Budget) -> Result<bool> {
-    let formulas = rule.conditions.iter().map(|condition| match &condition.sides {
-        [test, truth] if truth.as_truth().is_some() && test.as_op().is_some_and(Op::is_boolean) => {
-            test.signed(truth.as_truth() == Some(condition.equal))
-        }
-        _ => condition.to_term(),
-    });
+    let formulas = rule.conditions.iter().map(Condition::formula);
     let Some(all) = formulas.reduce(|a, b| Term::op(Op::And, [a, b])) else { return Ok(false) };
     Ok(matches!(decide(&simplify(&all.unlabelled(), budget)?.signed(false), budget)?, Decision::Valid(_)))
 }

@@ -2,10 +2,9 @@
 
 use super::stepper::System;
 use super::{Rule, Strategy};
-use crate::source::{Budget, ErrorKind, Result};
-use crate::term::position::Order;
-use crate::term::unify::mgu;
-use crate::term::{Head, Subst, Term};
+use crate::kernel::convergence::{Overlap, overlaps};
+use crate::source::{Budget, Result};
+use crate::term::Term;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
@@ -31,58 +30,23 @@ pub(crate) struct CriticalPair {
 }
 
 pub(crate) fn critical_pairs(system: &System, budget: &Budget) -> Result<Vec<CriticalPair>> {
-    let mut pairs = Vec::new();
-    for (first, outer) in system.rules.iter().enumerate() {
-        for position in outer.left.positions(Order::TopDown) {
-            let Some(part) =
-                position.within(&outer.left).filter(|part| part.as_var().is_none() && part.is_closed())
-            else {
-                continue;
-            };
-            for (second, inner) in system.rules.iter().enumerate() {
-                budget.spend(1)?;
-                // At the top, each pair of different rules is taken once.
-                if position.depth() == 0 && second <= first
-                    || !(part.same_head(&inner.left)
-                        || [part.head(), inner.left.head()].contains(&&Head::Apply))
-                {
-                    continue;
-                }
-                let apart = Subst::renaming_apart(&inner.left, &outer.left);
-                budget.spend(outer.left.size() + inner.left.size())?;
-                let Some(unifier) = mgu(&apart.apply(&inner.left), part) else { continue };
-                let Some(replaced) = outer.left.replace(&position.path(), apart.apply(&inner.right)) else {
-                    continue;
-                };
-                let overlap = unifier.apply(&outer.left);
-                let sides = [&outer.right, &replaced].map(|side| unifier.apply(side));
-                budget.check_size(overlap.size().max(sides[0].size()).max(sides[1].size()))?;
-                let outcome = outcome(system, &sides, [outer, inner], budget)?;
-                pairs.push(CriticalPair { rules: (first, second), overlap, sides, outcome });
-            }
-        }
-    }
-    Ok(pairs)
-}
-
-/// The result of `search`, unless it takes more than its share of steps.
-fn bounded<T>(budget: &Budget, search: impl FnOnce(&Budget) -> Result<T>) -> Result<Option<T>> {
-    match search(&budget.with_steps(Some(STEPS_PER_SEARCH))) {
-        Err(error) if error.kind() == ErrorKind::Limit => {
-            budget.spend(STEPS_PER_SEARCH as usize).map(|()| None)
-        }
-        other => other.map(Some),
-    }
+    let judged = |Overlap { rules, term, sides }| {
+        let outcome = outcome(system, &sides, [&system.rules[rules.0], &system.rules[rules.1]], budget)?;
+        Ok(CriticalPair { rules, overlap: term, sides, outcome })
+    };
+    overlaps(&system.rules, budget)?.into_iter().map(judged).collect()
 }
 
 fn outcome(system: &System, sides: &[Term; 2], rules: [&Rule; 2], budget: &Budget) -> Result<Outcome> {
-    let normal = |side| bounded(budget, |share| system.normalize(side, Strategy::Outermost, share, None));
+    let normal = |side| {
+        budget.bounded(STEPS_PER_SEARCH, |share| system.normalize(side, Strategy::Outermost, share, None))
+    };
     let normal_forms = match (normal(&sides[0])?, normal(&sides[1])?) {
         _ if sides[0] == sides[1] => return Ok(Outcome::Joins(sides[0].clone())),
         (Some(a), Some(b)) if a == b => return Ok(Outcome::Joins(a)),
         (a, b) => [a.unwrap_or_else(|| sides[0].clone()), b.unwrap_or_else(|| sides[1].clone())],
     };
-    Ok(match bounded(budget, |share| common_reduct(system, sides, share))? {
+    Ok(match budget.bounded(STEPS_PER_SEARCH, |share| common_reduct(system, sides, share))? {
         Some(Some(common)) => Outcome::Joins(common),
         Some(None) if rules.iter().all(|rule| rule.conditions.is_empty()) => Outcome::Splits(normal_forms),
         Some(None) => Outcome::Conditional(normal_forms),

@@ -42,7 +42,7 @@ impl Session {
         let own = self
             .names()
             .into_iter()
-            .chain(state.world.results.keys().copied())
+            .chain(state.world.results.keys().chain(state.world.facts.axioms.keys()).copied())
             .chain(state.variables.iter().copied());
         own.chain(state.world.library.notation.declared_names())
             .chain(state.world.budge.names())

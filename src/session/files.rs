@@ -4,9 +4,9 @@ use super::built_in::built_in;
 use super::reply::{Event, Reply};
 use super::{Context, Fingerprint, Session, script, timeline};
 use crate::logics::formula::Formula;
-use crate::logics::formula::rules::term_rule_value;
 use crate::logics::world::Declared;
 use crate::metamath::{Dialect, Library, Loaded, WrongProofs};
+use crate::rewrite::formats::Format;
 use crate::rewrite::rec::Specification;
 use crate::source::file::{self, FileKind};
 use crate::source::wording::{count, join};
@@ -50,6 +50,8 @@ impl Context<'_> {
             FileKind::Smm => self.load_library(source, Dialect::Smm),
             FileKind::Worksheet => self.open_worksheet(&source.all()),
             FileKind::Rec => self.load_rec(&source),
+            FileKind::Tpdb => self.load_rules(path, &source, Format::Tpdb),
+            FileKind::Ari => self.load_rules(path, &source, Format::Ari),
             FileKind::Script if built_in.is_some() => {
                 // Only its theorems are worth showing.
                 let said = self.reply.events.len();
@@ -164,11 +166,22 @@ impl Context<'_> {
         );
         self.note_files(files.iter().map(|path| &**path));
         self.define(Sym::new(&format!("{name}_terms")), Value::sequence(terms.into_iter().map(Value::from)));
-        self.define(Sym::new(&name), Value::sequence(rules.iter().map(|rule| term_rule_value(rule))));
-        self.state_mut()
-            .world
-            .systems
-            .insert(Sym::new(&name), Arc::new(Declared { rules, ..Declared::default() }));
+        self.declare_system(Sym::new(&name), Declared { rules, ..Declared::default() });
+        Ok(summary)
+    }
+
+    /// The system is named after the file.
+    fn load_rules(&mut self, path: &Path, source: &Arc<Source>, format: Format) -> Result<String> {
+        let mut read = format.read(source, &self.budget.uncounted())?;
+        self.reply.warnings.append(&mut read.warnings);
+        let stem = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+        let name = if crate::term::syntax::is_identifier(&stem) { stem } else { format!("_{stem}") };
+        let summary = format!("{} as `{name}`", count(read.rules.len(), "rule"));
+        self.declare_system(Sym::new(&name), Declared { rules: read.rules, ..Declared::default() });
         Ok(summary)
     }
 

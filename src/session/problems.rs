@@ -1,34 +1,29 @@
-//! Problem files, which are run from the command line and need no history: REC and TPTP.
+//! Problem files, which are run from the command line and need no history: REC, TPTP and equations.
 
 use super::Session;
-use crate::kernel::first_order::{Reason, Refutation};
+use crate::kernel::assumption::Assumption;
 use crate::logics::evaluator;
 use crate::logics::externals::{Adapter, Strategy};
+use crate::rewrite::formats::{Format, name_of};
 use crate::rewrite::machine;
 use crate::rewrite::rec::Specification;
-use crate::solvers::saturation;
+use crate::solvers::completion::complete;
+use crate::solvers::saturation::{self, Finding};
 use crate::source::file::FileKind;
 use crate::source::wording::{join, printable};
 use crate::source::{Budget, Error, ErrorKind, Result, Source, litter};
 use crate::strategy::atoms::Library;
 use crate::strategy::engine::Run;
 use crate::strategy::formulas::as_input;
-use crate::strategy::tptp::{Problem, starts_a_problem};
+use crate::strategy::tptp::{Problem, starts_a_problem, tstp};
 use crate::term::Sym;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// For a TPTP problem, unless `--time` says otherwise.
+/// For a TPTP problem or a completion, unless `--time` says otherwise.
 const USUAL_TIME: Duration = Duration::from_secs(60);
-
-enum Answer {
-    Refuted(Refutation),
-    Saturated,
-    /// An incomplete search has ended.
-    GaveUp,
-}
 
 /// The kind of problem that starts with this line, which no script can start with.
 pub(crate) fn problem_kind(line: &str) -> Option<FileKind> {
@@ -50,6 +45,24 @@ impl Session {
             let budget = self.budget(None).uncounted();
             specification.write(&machine::normalize(&specification.rules, term, &budget)?, out, &budget)
         })
+    }
+
+    /// The completion of a file's rules, read as equations, in the file's own format.
+    pub(crate) fn complete_file(
+        &self,
+        source: &Arc<Source>,
+        format: Format,
+        warnings: &mut Vec<Error>,
+    ) -> Result<String> {
+        let budget = self.budget(self.time_cap.or(Some(USUAL_TIME))).uncounted();
+        let mut read = format.read(source, &budget)?;
+        warnings.append(&mut read.warnings);
+        let equations: Vec<_> = read.rules.into_iter().map(Assumption::Rule).collect();
+        let completed = complete(&equations, &budget).map_err(|error| error.within("not completed"))?;
+        let system = completed.convergent.system();
+        // A bracket in a name would end a comment.
+        let (kind, parts) = system.order().description(&|head, _| name_of(head).replace(['(', ')'], "_"));
+        format.write(system.rules(), &[vec![format!("The rules decrease in {kind}.")], parts].concat())
     }
 
     /// Writes the SZS status and any proof. It is an error unless there is a proof.
@@ -88,30 +101,31 @@ impl Session {
         if let Some(why) = &problem.inappropriate {
             return status("Inappropriate").map_err(Error::from).and(Err(why.clone()));
         }
-        let (names, assumptions) = problem.assumptions();
+        let assumptions = problem.assumptions();
         let has_conjecture = !problem.conjectures.is_empty();
         let answer = match strategy {
             Some(strategy) => self.refute_by(&strategy, &problem, &budget),
-            None => saturation::refute(&assumptions, &budget)
-                .map(|found| found.map_or(Answer::Saturated, Answer::Refuted)),
+            None => saturation::refute(&assumptions, &|number| problem.is_goal(number), u64::MAX, &budget),
         };
         let (word, error) = match answer {
-            Ok(Answer::Refuted(refutation)) => {
+            Ok(Finding::Refuted(refutation)) => {
                 status(if has_conjecture { "Theorem" } else { "Unsatisfiable" })?;
                 return Ok(writeln!(
                     out,
                     "% SZS output start Proof for {name}\n{}\n% SZS output end Proof for {name}",
-                    join(proof_lines(&refutation, &names), "\n")
+                    join(tstp::derivation(&problem, &name, &refutation), "\n")
                 )?);
             }
-            Ok(Answer::Saturated) if problem.has_numbers => {
+            Ok(Finding::Saturated) if problem.has_numbers => {
                 ("GaveUp", Error::new("the search saturated, but only by ignoring what the numbers mean"))
             }
-            Ok(Answer::Saturated) if has_conjecture => {
+            Ok(Finding::Saturated) if has_conjecture => {
                 ("CounterSatisfiable", Error::new("the conjecture does not follow from the axioms"))
             }
-            Ok(Answer::Saturated) => ("Satisfiable", Error::new("the axioms have no refutation")),
-            Ok(Answer::GaveUp) => ("GaveUp", Error::new("the strategy ended without a proof")),
+            Ok(Finding::Saturated) => ("Satisfiable", Error::new("the axioms have no refutation")),
+            Ok(Finding::GaveUp | Finding::Unfinished) => {
+                ("GaveUp", Error::new("the strategy ended without a proof"))
+            }
             Err(error) => (if error.kind() == ErrorKind::Timeout { "Timeout" } else { "GaveUp" }, error),
         };
         status(word)?;
@@ -120,7 +134,7 @@ impl Session {
         Err(error)
     }
 
-    fn refute_by(&self, strategy: &Strategy, problem: &Problem, budget: &Budget) -> Result<Answer> {
+    fn refute_by(&self, strategy: &Strategy, problem: &Problem, budget: &Budget) -> Result<Finding> {
         let assumed = problem
             .axioms
             .iter()
@@ -144,33 +158,13 @@ impl Session {
             match inference
                 .outputs
                 .is_empty()
-                .then(|| inference.refute(&problem.assumptions().1, &run.atoms().skolems, budget))
+                .then(|| inference.refute(&problem.assumptions(), &run.atoms().skolems, budget))
             {
                 Some(Err(error)) if error.is_cutoff() => return Err(error),
-                Some(Ok(refutation)) => return Ok(Answer::Refuted(refutation)),
+                Some(Ok(refutation)) => return Ok(Finding::Refuted(refutation)),
                 _ => {}
             }
         }
-        Ok(Answer::GaveUp)
+        Ok(Finding::GaveUp)
     }
-}
-
-fn proof_lines(refutation: &Refutation, names: &[&str]) -> Vec<String> {
-    let line = |(number, (formula, reason)): (usize, &(crate::term::Term, Reason))| {
-        let why = match reason {
-            Reason::Input(index) => format!("input {}", names[*index]),
-            Reason::Definition(..) => "definition".into(),
-            Reason::Skolem(..) => "Skolem function".into(),
-            Reason::Instance(..) => "instance".into(),
-            Reason::Lemma(_) => "proved by Prover".into(),
-            Reason::Valid(_) | Reason::Arithmetic(_) => "arithmetic".into(),
-            Reason::Entailed { premises, rule, .. } => {
-                let cited: std::collections::BTreeSet<usize> =
-                    premises.iter().map(|premise| premise.0 + 1).collect();
-                format!("{rule} {}", join(cited, ", "))
-            }
-        };
-        format!("{number}. {formula}   [{why}]")
-    };
-    (1..).zip(refutation.steps()).map(line).collect()
 }

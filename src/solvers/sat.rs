@@ -342,8 +342,25 @@ impl Solver {
         }
     }
 
+    /// The clauses that `last` follows from, in order, and itself.
+    pub fn core(&self, last: usize) -> Vec<usize> {
+        let mut is_needed = vec![false; last + 1];
+        is_needed[last] = true;
+        for index in (0..=last).rev() {
+            if is_needed[index] {
+                self.clauses[index].antecedents.iter().for_each(|&earlier| is_needed[earlier] = true);
+            }
+        }
+        (0..=last).filter(|&index| is_needed[index]).collect()
+    }
+
     /// The empty clause if the clauses are unsatisfiable. Otherwise [`Self::value`] gives a model.
     pub fn solve(&mut self, budget: &Budget) -> Result<Option<usize>> {
+        self.solve_preferring(&[], budget)
+    }
+
+    /// The same, where a model makes each of `wishes` true unless the earlier ones rule that out.
+    pub fn solve_preferring(&mut self, wishes: &[Literal], budget: &Budget) -> Result<Option<usize>> {
         let mut conflicts = 0;
         let mut restarts = 1u32;
         while self.refutation.is_none() {
@@ -358,6 +375,10 @@ impl Solver {
                     conflicts = 0;
                     restarts += 1;
                     self.backtrack(0);
+                }
+                None if let Some(&wish) = wishes.iter().find(|&&wish| self.value(wish).is_none()) => {
+                    self.decisions.push(self.trail.len());
+                    self.assign(wish, None);
                 }
                 None => {
                     let Some(next) =

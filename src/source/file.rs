@@ -126,6 +126,8 @@ pub(crate) enum FileKind {
     Sigma,
     Strategies,
     Tptp,
+    Tpdb,
+    Ari,
 }
 
 impl FileKind {
@@ -142,6 +144,8 @@ impl FileKind {
         ("p", FileKind::Tptp),
         ("tptp", FileKind::Tptp),
         ("ax", FileKind::Tptp),
+        ("trs", FileKind::Tpdb),
+        ("ari", FileKind::Ari),
     ];
 
     pub fn of(path: &Path) -> Result<FileKind> {

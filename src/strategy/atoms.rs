@@ -234,7 +234,10 @@ impl<'a, E> Library<'a, E> {
         let finding = match attempt(&assumptions, steps, self.budget) {
             // The prover takes abstractions apart like any term, which the checker does not allow.
             Err(error)
-                if !error.is_cutoff() && assumptions.iter().any(|all| all.contains(Contains::BINDER)) =>
+                if !error.is_cutoff()
+                    && assumptions
+                        .iter()
+                        .any(|all| all.contains(Contains::BINDER) || all.contains(Contains::APPLY)) =>
             {
                 return Ok(true);
             }
@@ -250,7 +253,7 @@ impl<'a, E> Library<'a, E> {
                     Evidence::Lemma(refutation),
                 );
             }
-            Finding::Saturated => {}
+            Finding::Saturated | Finding::GaveUp => {}
             Finding::Unfinished => memory.goals.push_back((goal, steps.saturating_mul(4))),
         }
         Ok(true)

@@ -385,7 +385,8 @@ impl<'a> Compiler<'a> {
                     span,
                 ),
                 Kind::Sequence => node(CodeKind::Sequence, self.all(&expr.args, 0..0)?, span),
-                Kind::Call => self.call(expr)?,
+                Kind::Call => self.call_with_names(expr)?.map_or_else(|| self.call(expr), Ok)?,
+                Kind::Sort(_) => return Err(span.error("only a formula between backquotes can have a sort")),
                 Kind::Lambda(names) => self.lambda(names, None, expr)?,
                 Kind::Quantifier { op, names, range } => self.quantifier(*op, names, *range, expr)?,
                 Kind::LabelCall(name) => {
@@ -513,6 +514,34 @@ impl<'a> Compiler<'a> {
                 .inspect(|&(slot, bit)| self.marked.get_or_insert_default().push((variable, slot, bit)))?,
         };
         Ok(Code { unknowns, ..node(CodeKind::Unknown(slot), [], span) })
+    }
+
+    /// `induct(n)` and `Prover(LEMMA, …)` take names. With a formula for its argument, each is a tactic at work.
+    fn call_with_names(&mut self, expr: &Expr) -> Result<Option<Code>> {
+        let Some((name, args)) = expr.as_call().filter(|call| !call.1.is_empty()) else { return Ok(None) };
+        let is_native = match self.name(plain(name.as_str()), &expr.span)?.map(|code| code.kind) {
+            Some(CodeKind::Constant(Value::Tactic(tactic))) if tactic.name == name.as_str() => {
+                matches!(tactic.kind, super::TacticKind::Native(..))
+            }
+            _ => return Ok(None),
+        };
+        let Some(function) = self.scope.value(Sym::new(&format!("{name}()"))) else { return Ok(None) };
+        let mut codes = vec![constant(function, &expr.span)];
+        for arg in args {
+            let Some(word) = arg.as_name() else { return Ok(None) };
+            match self.name(plain(word.as_str()), &arg.span)?.map(|code| code.kind) {
+                Some(CodeKind::Constant(Value::Formula(_) | Value::Truth(_) | Value::Number(_)))
+                    if !is_native =>
+                {
+                    return Ok(None);
+                }
+                None | Some(CodeKind::Constant(_)) => {
+                    codes.push(constant(Term::word(word.as_str()).into(), &arg.span))
+                }
+                Some(_) => return Ok(None),
+            }
+        }
+        Ok(Some(node(CodeKind::Call, codes, &expr.span)))
     }
 
     fn call(&mut self, expr: &Expr) -> Result<Code> {

@@ -121,11 +121,7 @@ impl Term {
         while !formula.is_closed() {
             formula = Term::op(Op::Forall, [Term::abstraction(Sym::new("v"), formula)]);
         }
-        formula.variables().into_iter().rfold(formula, |body, name| {
-            let bound = Term::leaf(Head::Bound(0, Spelling(name)));
-            let body = Subst::from_iter([(name, bound)]).apply(&body);
-            Term::op(Op::Forall, [Term::abstraction(name, body)])
-        })
+        formula.variables().into_iter().rfold(formula, |body, name| body.quantified(Op::Forall, name, None))
     }
 
     /// The β-normal form, if the limits allow it to be found. Adds to `functions` the abstractions that

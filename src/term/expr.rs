@@ -72,6 +72,8 @@ pub(crate) enum Kind {
         names: Vec<Sym>,
         range: Option<Op>,
     },
+    /// That the variable of the nearest quantifier has this sort.
+    Sort(Sym),
     /// A call of a tactic that takes labels. A bare label is a `Label`, and `key=value` a `Keyed`.
     LabelCall(Sym),
     Label,
@@ -238,7 +240,18 @@ fn prefixed(op: Pair<'_>, inner: Operand, text: &Span) -> Result<Expr> {
                 let [relation, bound] = split(pair);
                 range = Some((infix(&relation), deep(|| Expr::read(bound, text))?));
             }
-            parts.into_iter().rfold(inner.expr, |body, variable| {
+            let mut sort = None;
+            parts.into_iter().rfold(inner.expr, |mut body, variable| {
+                if variable.as_rule() == Rule::of_sort {
+                    let [name] = split(variable);
+                    sort = (name.as_str() != "any")
+                        .then(|| Expr::new(Kind::Sort(Sym::new(name.as_str())), [], text.of(name.as_str())));
+                    return body;
+                }
+                if let Some(sort) = sort.clone() {
+                    let joint = if op == Op::Forall { Op::Implies } else { Op::And };
+                    body = Expr::new(Kind::Op(joint), [sort, body], span.clone());
+                }
                 let kind = Kind::Quantifier {
                     op,
                     names: names(variable),

@@ -52,10 +52,6 @@ struct Rest<'a> {
 }
 
 impl<V> Index<V> {
-    pub fn is_empty(&self) -> bool {
-        self.nodes.len() == 1
-    }
-
     /// Files `entry` under `term`, whose variables and work variables stand for anything.
     pub fn insert(&mut self, term: &Term, entry: V) {
         let mut node = 0;

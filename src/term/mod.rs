@@ -14,6 +14,7 @@ pub(crate) mod position;
 mod print;
 pub(crate) mod quote;
 pub(crate) mod simplify;
+pub(crate) mod sorted;
 pub(crate) mod subst;
 mod symbol;
 pub(crate) mod syntax;

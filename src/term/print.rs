@@ -85,7 +85,7 @@ impl Printer<'_, '_> {
                 self.term(&args[0], Precedence::Atom)?;
                 self.list("(", &args[1..], ")")
             }
-            Head::Lambda(..) => self.abstraction(term, "."),
+            Head::Lambda(..) => self.abstraction(term, ".", &args[0]),
             Head::Label(label) => {
                 self.out.write_str("lab(")?;
                 self.constant(*label)?;
@@ -135,7 +135,11 @@ impl Printer<'_, '_> {
             (Op::Cons, _) => self.sequence(term),
             (Op::Forall | Op::Exists, [body]) if body.binds() == 1 => {
                 write!(self.out, "{} ", op.text())?;
-                self.abstraction(body, " . ")
+                let inner = &body.args()[0];
+                match term.written_sort() {
+                    Some(sort) => self.abstraction(body, &format!(" : {sort} . "), &inner.args()[1]),
+                    None => self.abstraction(body, " . ", inner),
+                }
             }
             (_, [operand]) => {
                 self.out.write_str(op.text())?;
@@ -191,7 +195,7 @@ impl Printer<'_, '_> {
         self.out.write_str(close)
     }
 
-    fn abstraction(&mut self, lambda: &Term, dot: &str) -> fmt::Result {
+    fn abstraction(&mut self, lambda: &Term, dot: &str, body: &Term) -> fmt::Result {
         let Head::Lambda(_, Spelling(names)) = lambda.head() else { return Err(fmt::Error) };
         let outer = self.bound.len();
         for &name in names.iter() {
@@ -203,7 +207,7 @@ impl Printer<'_, '_> {
             [only] => write!(self.out, "{only}{dot}")?,
             several => write!(self.out, "({}){dot}", crate::source::wording::join(several, ", "))?,
         }
-        self.term(&lambda.args()[0], Precedence::Binder)?;
+        self.term(body, Precedence::Binder)?;
         for name in self.bound.drain(outer..) {
             self.in_scope.entry(name).and_modify(|uses| *uses -= 1);
         }

@@ -41,6 +41,7 @@ impl Quoter<'_> {
                         .error("`?` and `^` belong to programs; a formula that is data has neither"));
                 }
                 Kind::Constant(name) => Term::constant(*name),
+                Kind::Sort(sort) => Term::sort_guard(*sort),
                 Kind::Number(number) => number.to_term(),
                 Kind::Text(text) => Term::word(text),
                 Kind::Math if let Some(math) = self.math => math(&expr.span)?,

@@ -37,6 +37,10 @@ impl Grammar for Rule {
             | Rule::term_rules
             | Rule::formula_rules
             | Rule::plan_rules => "a name",
+            Rule::named_formula | Rule::data_sort => "a name",
+            Rule::plain_lemma => "a formula",
+            Rule::constructor => "a constructor",
+            Rule::bar => "`|`",
             Rule::math => "a statement between `$` signs",
             Rule::expression
             | Rule::operand
@@ -122,6 +126,7 @@ pub(crate) fn parts(pair: Pair<'_>) -> impl DoubleEndedIterator<Item = Pair<'_>>
                 | dot
                 | equals
                 | backquote
+                | bar
                 | arrow
                 | kw_tactical
                 | kw_inf
@@ -171,7 +176,7 @@ pub(crate) fn enquote(text: &str) -> String {
 }
 
 /// Whether `name`, written as it is, reads as that name.
-pub(super) fn is_identifier(name: &str) -> bool {
+pub(crate) fn is_identifier(name: &str) -> bool {
     let mut letters = name.chars();
     letters.next().is_some_and(|first| first == '_' || pest::unicode::XID_START(first))
         && letters.all(|letter| letter == '\'' || pest::unicode::XID_CONTINUE(letter))

@@ -3,6 +3,7 @@
 mod auto;
 mod budge;
 mod cli;
+mod completion;
 mod composition;
 mod contributing;
 mod corpus;
@@ -27,6 +28,7 @@ mod problems;
 #[cfg(unix)]
 mod prompt;
 mod prototyping;
+mod prover;
 mod proving;
 mod rewriting;
 mod search;
@@ -36,3 +38,5 @@ mod smm;
 mod support;
 mod systems;
 mod tacticals;
+mod theories;
+mod theories_oracle;

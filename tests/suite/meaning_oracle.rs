@@ -15,13 +15,14 @@ frs s = {
   max(x, y) { x >= y, max(x, y) -> x; x < y, max(x, y) -> y }
   zero(z) { true, zero(0) -> true; z != 0, zero(z) -> false }
 }
+axiom signs : x > 0 && x <= y => plus(y)
 srs plan = { (start, next, next, TRS(t)); (next, done, done, simp) }
 tactical(Own); output? = omega; for (tau; [FRS(s), cases, simp]) if (output = omega) output? = tau(input); end
 strategy Solver = [out Rejected, out Simplified |- in Goal] resolve (
   {R1, S1 |- Goal} Congruence || {Rejected, S2 |- R1} Arithmetic || {Simplified, S1 |- S2} Congruence
   || {Simplified, S2 |- S1} Arithmetic) by all R1 orelse (some S1 or some S2)";
 
-const TACTICS: [&str; 16] = [
+const TACTICS: [&str; 23] = [
     "simp",
     "simp",
     "cases",
@@ -38,6 +39,13 @@ const TACTICS: [&str; 16] = [
     "Solver",
     "Backward",
     "Forward",
+    "rewrite(t, s)",
+    "rewrite(<-t.1, at=2)",
+    "rewrite(hyp, <-hyp, at=1)",
+    "apply(hyp)",
+    "apply(signs)",
+    "auto(t, s, signs, time=0.001)",
+    "Prover(t, s, signs)",
 ];
 
 #[derive(Clone)]
@@ -319,7 +327,8 @@ impl Trial {
         // A few at random, and then each of those that can end a proof.
         let mut tactics =
             Vec::from_iter((0..random.usize(..6)).map(|_| TACTICS[random.usize(..TACTICS.len())]));
-        let mut closers = ["repeat(simp)", "decide", "Prover", "Arithmetic", "Congruence", "Solver"];
+        let mut closers =
+            ["repeat(simp)", "decide", "Prover", "Arithmetic", "Congruence", "Solver", TACTICS[21]];
         random.shuffle(&mut closers);
         tactics.extend(closers);
         for tactic in tactics {

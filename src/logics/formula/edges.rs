@@ -2,7 +2,8 @@
 
 use super::rules::available;
 use super::{Firing, Formula};
-use crate::kernel::cases::{Assumption, CaseStep, split};
+use crate::kernel::assumption::Assumption;
+use crate::kernel::cases::{CaseStep, split};
 use crate::logics::world::Declared;
 use crate::proof::Runner;
 use crate::proof::rebuild::Edge;
@@ -48,7 +49,7 @@ pub(super) fn add_steps(
     edges: &mut Edges,
 ) -> Result<()> {
     let uses_rules = events.iter().any(|event| matches!(event, Event::Replaced { .. } | Event::Matched(_)));
-    let Declared { rules, case_rules } =
+    let Declared { rules, case_rules, .. } =
         if uses_rules { available(inf, runner.world) } else { Declared::default() };
     let system = System::new(rules);
     let mut split_at = FxHashSet::default();

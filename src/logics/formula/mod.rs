@@ -1,31 +1,42 @@
 //! Plain formulas, whose goals are the cases of a case split. `docs/meaning.md` says what they mean.
 
+mod apply;
 mod edges;
+pub(crate) mod facts;
+mod induction;
+mod obligations;
+mod prover;
+pub(crate) mod qed;
+mod rewrite;
 pub(crate) mod rules;
 mod tactics;
 
 use super::world::World;
-use crate::kernel::cases::{self, Assumption, CaseStep, Entry};
+use crate::kernel::assumption::Assumption;
+use crate::kernel::cases::CaseStep;
 use crate::proof::rebuild::Edge;
 use crate::proof::settings::Settings;
 use crate::proof::trace::Lines;
-use crate::proof::tree::{Goal, Justification};
+use crate::proof::tree::Goal;
 use crate::proof::{Hint, Logic, Native, Proved, Runner, Tactic, Tree};
 use crate::rewrite::stepper::System;
 use crate::rewrite::{Rewrite, Strategy};
+use crate::source::list::List;
 use crate::source::wording::clip;
-use crate::source::{Budget, Error, Result, Span};
+use crate::source::{Budget, Result};
 use crate::tactical::{Event, Program, Value};
 use crate::term::position::Path;
 use crate::term::{Sym, Term};
-use rustc_hash::FxHashMap;
-use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub(crate) struct Formula;
+
+/// Marks a proof in which some goals are not cases, but must each be shown valid.
+#[derive(Clone)]
+pub(crate) struct HasObligations;
 
 pub(crate) enum Firing {
     One {
@@ -45,7 +56,7 @@ pub(crate) enum Firing {
 impl Logic for Formula {
     type World = World;
     type Inference = CaseStep;
-    type Constraint = Infallible;
+    type Constraint = HasObligations;
     type Note = Firing;
 
     const TACTICS: &'static [Native<Self>] = tactics::TABLE;
@@ -91,37 +102,19 @@ impl Logic for Formula {
         name: Option<Sym>,
         budget: &Budget,
     ) -> Result<Proved> {
-        let order = tree.beneath(root)?;
-        let places: FxHashMap<&Goal, usize> = order.iter().map(|entry| &entry.0).zip(0..).collect();
-        let mut entries = Vec::new();
-        for (goal, closing) in &order {
-            let step = closing.map(|closing| {
-                let cases = closing.premises.iter().map(|premise| places[premise]).collect();
-                match &closing.justification {
-                    Justification::By(step) => (step.clone(), cases),
-                    // The checker refuses an unchecked step like any other that is not what it says.
-                    Justification::Same | Justification::Unchecked { .. } => (CaseStep::Same, cases),
-                }
-            });
-            entries.push(Entry { formula: goal.stated().clone(), step });
-        }
-        // Checking redoes the rewriting, which was counted when it was done.
-        let verdict = cases::check(&entries, &budget.uncounted())?;
-        let name = name.unwrap_or_else(|| Sym::new("result").fresh(|name| world.results.contains_key(&name)));
-        let lines = rules::report(world, &verdict);
-        match world.results.insert(name, Arc::new(verdict)) {
-            Some(_) => Err(Error::new(format!("there is a result named `{name}` already"))),
-            None => Ok(Proved { name, lines }),
-        }
+        qed::record(world, tree, root, name, budget)
+    }
+
+    fn still_open(tree: &Tree<Self>, root: &Goal, goals: &List<Goal>) -> Result<Option<Vec<Goal>>> {
+        obligations::still_open(tree, root, goals)
+    }
+
+    fn is_taken(world: &World, name: Sym) -> bool {
+        !facts::declared(world, name.as_str()).is_empty()
     }
 
     fn hints(runner: &mut Runner<'_, Self>, goal: &Goal) -> Result<Vec<Hint>> {
-        let tactics = tactics::applicable(runner.world, goal.stated(), runner.budget)?;
-        Ok(tactics.into_iter().map(|tactic| Hint { tactic, name: None, leaves: None }).collect())
-    }
-
-    fn read_lemma(&self, _: &Tree<Self>, _: &Span) -> Result<Term> {
-        Err(Error::new("`have` works on Budge and Metamath goals; plain formulas are a case split"))
+        tactics::hints(runner, goal)
     }
 
     fn shortcut(program: &Program, inf: &Value, settings: &Settings) -> Option<Rc<dyn Tactic<Self>>> {

@@ -1,6 +1,7 @@
 //! Rewrite rules as the values that tacticals take, and the names under which they were declared.
 
-use crate::kernel::cases::{Assumption, Status, Verdict};
+use crate::kernel::assumption::Assumption;
+use crate::kernel::cases::{Status, Verdict};
 use crate::logics::world::{Declared, World};
 use crate::rewrite::{CaseRule, Rule};
 use crate::source::wording::brief;
@@ -55,22 +56,59 @@ pub(super) fn available(inf: &Value, world: &World) -> Declared {
     found
 }
 
-/// `peano.2: add(s(x), y) -> s(add(x, y))`
-pub(super) fn describe(world: &World, assumption: &Assumption) -> String {
+/// `peano.2`, or whatever else the user knows an assumption by.
+pub(crate) fn name_of(world: &World, assumption: &Assumption) -> Option<String> {
     let place = |system: &Declared| match assumption {
         Assumption::Rule(rule) => system.rules.iter().position(|own| own == rule),
         Assumption::Cases(rule) => system.case_rules.iter().position(|own| own == rule),
-        Assumption::Distinct(..) | Assumption::Function(_) | Assumption::Sigma => None,
+        _ => None,
     };
-    let name = world.systems.iter().find_map(|(name, system)| Some(format!("{name}.{}", place(system)? + 1)));
-    let name = name.unwrap_or_else(|| "an undeclared rule".into());
+    let declared = |is_completed: bool| {
+        let mut systems = world.systems.iter().filter(|entry| entry.1.completion.is_some() == is_completed);
+        systems.find_map(|(name, system)| Some(format!("{name}.{}", place(system)? + 1)))
+    };
+    let replaced = |rule| {
+        world.systems.iter().find_map(|(name, system)| {
+            let number = system.completion.as_ref()?.replaced.iter().position(|own| own == rule)? + 1;
+            Some(format!("{name}.{number} as declared"))
+        })
+    };
+    match assumption {
+        Assumption::Rule(rule) => declared(false).or_else(|| replaced(rule)).or_else(|| declared(true)),
+        Assumption::Cases(_) => declared(false),
+        Assumption::Axiom(name, _) | Assumption::Lemma(name, _) => Some(name.to_string()),
+        Assumption::Data(data) | Assumption::Induction(data, _) => Some(data.sort.to_string()),
+        Assumption::Distinct(..) | Assumption::Function(_) | Assumption::Sigma => None,
+    }
+}
+
+/// `peano.2: add(s(x), y) -> s(add(x, y))`
+pub(super) fn describe(world: &World, assumption: &Assumption) -> String {
+    let name = name_of(world, assumption).unwrap_or_else(|| "an undeclared rule".into());
     match assumption {
         Assumption::Rule(rule) => format!("{name}: {}", brief(rule)),
         Assumption::Cases(rule) => format!("{name}: {}", brief(rule)),
+        Assumption::Axiom(_, formula) | Assumption::Lemma(_, formula) => {
+            format!("{name}: {}", brief(formula))
+        }
+        Assumption::Data(data) | Assumption::Induction(data, _) => brief(data),
         Assumption::Sigma => "the Σ-definitions, over integers, distinct constants and lists".into(),
         Assumption::Function(law) => format!("that an abstraction is a function: {}", brief(law)),
         Assumption::Distinct(a, b) => format!("a condition: {} != {}", brief(a), brief(b)),
     }
+}
+
+/// A line for each thing that a verdict assumes.
+pub(crate) fn assumed(world: &World, verdict: &Verdict) -> Vec<String> {
+    let is_data =
+        |assumption: &&Assumption| matches!(assumption, Assumption::Data(_) | Assumption::Induction(..));
+    let line = |assumption| describe(world, assumption);
+    let data: std::collections::BTreeSet<String> =
+        verdict.assumptions().iter().filter(is_data).map(line).collect();
+    let mut lines: Vec<String> =
+        verdict.assumptions().iter().filter(|own| !is_data(own)).map(line).chain(data).collect();
+    lines.sort();
+    lines
 }
 
 /// `valid: FORMULA`, and a line for each thing assumed.
@@ -80,9 +118,6 @@ pub(crate) fn report(world: &World, verdict: &Verdict) -> Vec<String> {
         Status::Satisfiable => "satisfiable",
         Status::Valid => "valid",
     };
-    let assumptions = verdict.assumptions().iter();
-    let mut assumed: Vec<String> =
-        assumptions.map(|assumption| format!("  assuming {}", describe(world, assumption))).collect();
-    assumed.sort();
-    [vec![format!("{status}: {}", verdict.formula())], assumed].concat()
+    let assumed = assumed(world, verdict).into_iter().map(|line| format!("  assuming {line}"));
+    [format!("{status}: {}", verdict.formula())].into_iter().chain(assumed).collect()
 }

@@ -1,12 +1,12 @@
 //! The native tactics for plain formulas.
 
 use super::rules::term_rules;
-use super::{Firing, Formula};
+use super::{Firing, Formula, apply, facts, induction, prover, rewrite};
 use crate::kernel::cases::{CaseStep, split};
 use crate::logics::world::World;
 use crate::proof::simple::deterministic;
 use crate::proof::tree::{Goal, Justification};
-use crate::proof::{Native, Outcome, Runner, Tactic};
+use crate::proof::{Hint, Native, Outcome, Runner, Tactic};
 use crate::rewrite::stepper::System;
 use crate::rewrite::{CaseRule, Rewrite, Rule, Strategy, machine};
 use crate::sigma::Decision;
@@ -50,6 +50,11 @@ pub(super) const TABLE: &[Native<Formula>] = &[
         },
         make: |all| normalizing(&all[0], Strategy::Innermost),
     },
+    apply::APPLY,
+    rewrite::REWRITE,
+    induction::INDUCT,
+    induction::AUTO,
+    prover::PROVER,
 ];
 
 fn simp(runner: &mut Runner<'_, Formula>, goal: &Goal) -> Result<Outcome> {
@@ -127,8 +132,46 @@ fn normalize(
     Ok(Some(runner.reduce(goal, CaseStep::Rewrites(Arc::new(replay)), [result?])))
 }
 
-/// The tactics that would change `goal`, as they are written.
-pub(super) fn applicable(world: &World, goal: &Term, budget: &Budget) -> Result<Vec<String>> {
+pub(super) fn hints(runner: &mut Runner<'_, Formula>, goal: &Goal) -> Result<Vec<Hint>> {
+    let names = facts::stated_names(runner)?;
+    let mut hints = Vec::new();
+    let mut try_out = |tactic: String, name, step: &dyn Fn(&mut Runner<'_, Formula>) -> Result<Outcome>| {
+        let before = runner.tree.clone();
+        let outcome = step(runner);
+        runner.tree = before;
+        match outcome {
+            Ok(Some(goals)) => {
+                let open = goals.iter().map(Goal::stated).filter(|own| own.as_truth() != Some(true));
+                hints.push(Hint { tactic, name, leaves: Some(open.map(brief).collect()) });
+            }
+            Err(error) if error.is_cutoff() => return Err(error),
+            _ => {}
+        }
+        Ok(())
+    };
+    for name in names.iter().filter(|_| goal.stated().as_truth().is_none()) {
+        try_out(format!("apply({})", facts::written(name)), Some(name.clone()), &|runner| {
+            apply::by_name(runner, goal, name)
+        })?;
+        for arrow in ["", "<-"] {
+            let step =
+                |runner: &mut Runner<'_, Formula>| rewrite::by_name(runner, goal, &format!("{arrow}{name}"));
+            try_out(format!("rewrite({}, at=1)", facts::written(&format!("{arrow}{name}"))), None, &step)?;
+        }
+    }
+    hints
+        .sort_by_key(|hint| hint.leaves.as_ref().map(|leaves| leaves.iter().map(String::len).sum::<usize>()));
+    let closing = hints.iter().take_while(|hint| hint.leaves.as_ref().is_some_and(Vec::is_empty)).count();
+    let plain = |tactic| Hint { tactic, name: None, leaves: None };
+    let inductions =
+        induction::variables(runner.world, goal.stated()).into_iter().map(|name| format!("induct({name})"));
+    let others = applicable(runner.world, goal.stated(), runner.budget)?.into_iter().chain(inductions);
+    hints.splice(closing..closing, others.map(plain));
+    Ok(hints)
+}
+
+/// The tactics without a fact that would change `goal`, as they are written.
+fn applicable(world: &World, goal: &Term, budget: &Budget) -> Result<Vec<String>> {
     let mut tactics = Vec::new();
     tactics.extend(
         (simplify(goal, budget)? != *goal || goal.as_truth() == Some(false)).then(|| "simp".to_owned()),

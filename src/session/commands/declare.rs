@@ -102,6 +102,7 @@ fn var(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
                 .of(name.as_str())
                 .error(format!("`{}` has a fixed meaning, so it cannot be a variable", name.as_str())));
         }
+        context.refuse_constructor(&arguments.of(name.as_str()))?;
         context.state_mut().variables.insert(Sym::new(name.as_str()));
     }
     Ok(())
@@ -159,7 +160,7 @@ impl Context<'_> {
         }
     }
 
-    fn declare_system(&mut self, name: Sym, system: Declared) {
+    pub(in crate::session) fn declare_system(&mut self, name: Sym, system: Declared) {
         let rules = system.rules.iter().map(|rule| term_rule_value(rule));
         self.define(
             name,

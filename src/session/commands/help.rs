@@ -50,6 +50,8 @@ pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("auto", include_str!("../../../docs/auto.md")),
     ("functions", include_str!("../../../docs/tacticals.md")),
     ("rewriting", include_str!("../../../docs/rewriting.md")),
+    ("theories", include_str!("../../../docs/theories.md")),
+    ("completion", include_str!("../../../docs/completion.md")),
     ("sigma", include_str!("../../../docs/sigma.md")),
     ("strategies", include_str!("../../../docs/strategies.md")),
     ("problems", include_str!("../../../docs/problems.md")),

@@ -2,7 +2,7 @@
 
 use super::{Command, Context, Effect, Shape, at_most, one_word, whole_number, words};
 use crate::budge::search;
-use crate::logics::formula::rules::{report, term_rules};
+use crate::logics::formula::rules::report;
 use crate::logics::metamath;
 use crate::metamath::theory::Matching;
 use crate::metamath::{AssertionId, Library};
@@ -13,7 +13,6 @@ use crate::source::wording::{alternatives, brief, count, join, suggestion};
 use crate::source::{Error, Result, Span};
 use crate::tactical::{Scope, Value};
 use crate::term::Sym;
-use crate::term::expr::Expr;
 use crate::term::syntax::unquote;
 
 pub(super) const COMMANDS: &[Command] = &[
@@ -221,6 +220,7 @@ impl Context<'_> {
         );
         lines.extend(self.session.strategy(symbol).map(|strategy| format!("{name} : {}", strategy.scheme)));
         lines.extend(state.strategies.get(&symbol).map(|entry| format!("strategy {}", entry.1.text())));
+        lines.extend(self.theory_lines().filter(|entry| entry.0 == symbol).map(|entry| entry.1));
         lines.extend(state.variables.contains(&symbol).then(|| format!("var {name}")));
         lines.extend(
             state
@@ -284,7 +284,9 @@ impl Context<'_> {
             "syntax" => Vec::new(),
             "rules" => {
                 let listed = budge(false).map(|entry| world.budge.listed(entry, &self.budget));
-                listed.chain(own(true).map(Ok)).collect::<Result<_>>()?
+                listed
+                    .chain(own(true).chain(self.theory_lines().map(|entry| entry.1)).map(Ok))
+                    .collect::<Result<_>>()?
             }
             "theorems" => (budge(true).map(|entry| entry.statement()))
                 .chain(own(false))
@@ -360,6 +362,10 @@ fn axioms(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     if let [theorem, axiom] = &words(arguments)?[..] {
         return context.say_path(label_of(context, theorem)?, label_of(context, axiom)?);
     }
+    if let Some(lines) = context.plain_axioms(&one_word(arguments, "a label")?)? {
+        context.say_all(lines);
+        return Ok(());
+    }
     let id = label_of(context, arguments)?;
     let theory = context.state().world.theory(None);
     let found = theory
@@ -418,8 +424,7 @@ fn explore(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn overlaps(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let value = context.evaluate(&Expr::parse(arguments)?)?;
-    let rules = term_rules(&value).ok_or_else(|| value.is_not("a term rewrite system"))?;
+    let rules = context.rules(arguments)?;
     rules.iter().try_for_each(|rule| rule.validate())?;
     let pairs = critical_pairs(&System::new(rules), &context.budget)?;
     let joining = pairs.iter().filter(|pair| matches!(pair.outcome, Outcome::Joins(_))).count();

@@ -1,6 +1,7 @@
 //! The table of commands, from which dispatch, help and completion all work.
 
 mod compare;
+mod completion;
 mod contributing;
 mod debug;
 mod declare;
@@ -10,6 +11,7 @@ mod editing;
 pub(super) mod help;
 mod history;
 pub(super) mod look;
+mod plain_export;
 mod prove;
 mod scripting;
 mod search;
@@ -19,6 +21,7 @@ mod statements;
 pub(super) mod storage;
 mod strategies;
 mod systems;
+mod theories;
 mod verify;
 
 use super::Context;
@@ -68,6 +71,8 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Formal systems", systems::COMMANDS),
     ("Budge", statements::COMMANDS),
     ("Declaring", declare::COMMANDS),
+    ("Theories", theories::COMMANDS),
+    ("Termination and completion", completion::COMMANDS),
     ("Proving", prove::COMMANDS),
     ("Disproving", disprove::COMMANDS),
     ("Looking", look::COMMANDS),

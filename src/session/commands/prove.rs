@@ -244,7 +244,7 @@ fn goal(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         if let Kind::Text(text) = &expr.kind {
             context.open(Budge, Term::word(text.trim()));
         } else {
-            context.open(Formula, context.formula(&expr)?);
+            context.open(Formula, context.statement(&expr)?);
         }
     }
     Ok(())
@@ -313,10 +313,14 @@ fn assign(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn have(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
-    let pairs = parsed(Rule::lemma, arguments)?;
+    let attempt = context.attempt()?;
+    let is_plain = attempt.plain_formula().is_some();
+    let pairs = parsed(if is_plain { Rule::plain_lemma } else { Rule::lemma }, arguments)?;
     let name = (pairs.len() > 1).then(|| Sym::new(pairs[0].as_str()));
-    let statement = arguments.of(pairs[pairs.len() - 1].as_str());
-    let name = context.change_attempt(|attempt, around| attempt.have(name, &statement, around.world))?;
+    let written = arguments.of(pairs[pairs.len() - 1].as_str());
+    let statement =
+        if is_plain { context.statement(&Expr::parse(&written)?)? } else { attempt.read_lemma(&written)? };
+    let name = context.change_attempt(|attempt, around| attempt.have(name, statement, around.world))?;
     context.say(format_args!("goal 1 is the lemma `{name}`"));
     context.say_goals();
     Ok(())

@@ -32,8 +32,8 @@ pub(super) const COMMANDS: &[Command] = &[
     },
     Command {
         name: "export",
-        usage: "export PATH [overwrite]",
-        summary: "writes what was proved as .btp, .smm or .mm, or a .mmp worksheet",
+        usage: "export [NAME to] PATH [overwrite]",
+        summary: "writes proofs as .btp, .smm, .mm, .mmp or TPTP's .p, or rules as .trs or .ari",
         example: "rA : A\ntA : rA\nexport work.btp",
         effect: Effect::Acts,
         shape: Shape::Words,
@@ -122,6 +122,9 @@ fn save(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 }
 
 fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
+    if let Some((file, content)) = context.plain_export(&words(arguments)?)? {
+        return context.write_file(&file, content);
+    }
     let (path, _) = target(arguments)?;
     let world = &context.state().world;
     let library = &world.library;
@@ -153,7 +156,7 @@ fn export(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         _ => {
             return Err(arguments
                 .trim()
-                .error("an export's name must end in .btp, .smm, .mm or .mmp")
+                .error("an export's name must end in .btp, .smm, .mm, .mmp, .p, .trs or .ari")
                 .note("`save` writes the session as a script"));
         }
     }

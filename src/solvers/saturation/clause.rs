@@ -1,10 +1,8 @@
-//! Clauses, each with the instances of earlier ones that it follows from.
+//! Clauses over shared terms, as clausification makes them and as strategies compare them.
 
-use crate::kernel::first_order::Reason;
-use crate::source::stack::Children;
+use crate::solvers::derivation::Line;
 use crate::source::{Budget, Result, deep};
 use crate::term::{Op, Subst, Sym, Term};
-use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -56,7 +54,7 @@ impl Literal {
             || self.sides().zip(other.sides()).is_some_and(|([a, b], [c, d])| a == d && b == c)
     }
 
-    fn to_term(&self) -> Term {
+    pub(super) fn to_term(&self) -> Term {
         match self.sides() {
             _ if self.positive => self.atom.clone(),
             Some(sides) => Term::op(Op::Ne, sides.map(Term::clone)),
@@ -65,28 +63,19 @@ impl Literal {
     }
 }
 
-#[derive(Clone)]
-pub(super) enum Premise {
-    /// A step that clausification made, with its free variables.
-    Axiom(usize, Rc<[Sym]>),
-    Clause(Rc<Clause>),
-}
+/// A line, with the variables that it has.
+pub(super) type Premise = (Line, Rc<[Sym]>);
 
 /// Its variables are the first of [`Bank::Canonical`].
 pub(super) struct Clause {
     pub literals: Vec<Literal>,
     pub variables: Vec<Sym>,
-    premises: Children<(Premise, Subst)>,
-    rule: &'static str,
+    pub line: Line,
 }
 
 impl Clause {
     /// The clause of these literals without repeats and without `t != t`; `None` if it is always true.
-    pub fn new(
-        all: impl IntoIterator<Item = Literal>,
-        premises: Vec<(Premise, Subst)>,
-        rule: &'static str,
-    ) -> Option<Rc<Clause>> {
+    pub fn new(all: Vec<Literal>, premises: Vec<Premise>) -> Option<Clause> {
         let mut literals: Vec<Literal> = Vec::new();
         for literal in all {
             let is_reflexive = literal.sides().is_some_and(|[a, b]| a == b);
@@ -100,30 +89,14 @@ impl Clause {
         let old = crate::term::variables_of(literals.iter().map(|literal| &literal.atom));
         let canonical = renaming(&old, Bank::Canonical);
         let variables = old.iter().filter_map(|&name| canonical.get(name)?.as_var()).collect();
-        let renamed = |(premise, subst): (Premise, Subst)| {
-            let own = match &premise {
-                Premise::Axiom(_, variables) => &variables[..],
-                Premise::Clause(clause) => &clause.variables,
-            };
-            let subst = own
-                .iter()
-                .map(|&name| {
-                    (name, canonical.apply(&subst.get(name).cloned().unwrap_or_else(|| Term::var(name))))
-                })
-                .collect();
-            (premise, subst)
+        let literals: Vec<Literal> =
+            literals.iter().map(|literal| literal.mapped(|atom| canonical.apply(atom))).collect();
+        let renamed = |(line, own): Premise| {
+            (line, own.iter().map(|&name| (name, canonical.apply(&Term::var(name)))).collect())
         };
-        let literals = literals.iter().map(|literal| literal.mapped(|atom| canonical.apply(atom))).collect();
-        Some(Rc::new(Clause {
-            literals,
-            variables,
-            premises: premises.into_iter().map(renamed).collect(),
-            rule,
-        }))
-    }
-
-    pub fn weight(&self) -> usize {
-        self.literals.iter().map(|literal| literal.atom.size()).fold(0, usize::saturating_add)
+        let conclusion = Term::any(literals.iter().map(Literal::to_term));
+        let line = Line::entailed(conclusion, premises.into_iter().map(renamed).collect(), "clausification");
+        Some(Clause { literals, variables, line })
     }
 }
 
@@ -167,53 +140,4 @@ pub(crate) fn subsumes(general: &[Literal], special: &[Literal], budget: &Budget
     } else {
         extend(general, special, &mut is_used, &Subst::default(), budget)
     }
-}
-
-/// The steps for the checker: the axioms that are used, in their order, and then the clauses up to `last`.
-pub(super) fn proof(axioms: Vec<Reason>, last: &Rc<Clause>) -> Vec<Reason> {
-    let mut order = Vec::new();
-    let mut numbers = FxHashMap::default();
-    let mut pending = vec![(last, false)];
-    let mut is_used = vec![false; axioms.len()];
-    while let Some((clause, premises_done)) = pending.pop() {
-        if premises_done {
-            numbers.entry(Rc::as_ptr(clause)).or_insert_with(|| (order.len(), order.push(clause)).0);
-        } else if !numbers.contains_key(&Rc::as_ptr(clause)) {
-            pending.push((clause, true));
-            for (premise, _) in clause.premises.iter() {
-                match premise {
-                    Premise::Axiom(index, _) => is_used[*index] = true,
-                    Premise::Clause(earlier) => pending.push((earlier, false)),
-                }
-            }
-        }
-    }
-    let places: Vec<usize> = is_used
-        .iter()
-        .scan(0, |next, &is_used| Some(std::mem::replace(next, *next + usize::from(is_used))))
-        .collect();
-    let mut reasons: Vec<Reason> =
-        axioms.into_iter().zip(is_used).filter(|entry| entry.1).map(|entry| entry.0).collect();
-    let first = reasons.len();
-    let number = |premise: &Premise| match premise {
-        Premise::Axiom(index, _) => places[*index],
-        Premise::Clause(clause) => first + numbers[&Rc::as_ptr(clause)],
-    };
-    reasons.extend(order.iter().map(|clause| {
-        Reason::Entailed {
-            conclusion: clause
-                .literals
-                .iter()
-                .map(Literal::to_term)
-                .reduce(|a, b| Term::op(Op::Or, [a, b]))
-                .unwrap_or_else(|| Term::truth(false)),
-            premises: clause
-                .premises
-                .iter()
-                .map(|(premise, subst)| (number(premise), subst.clone()))
-                .collect(),
-            rule: clause.rule,
-        }
-    }));
-    reasons
 }

@@ -3,18 +3,13 @@
 
 use super::clause::{Clause, Literal, Premise};
 use crate::kernel::first_order::Reason;
+use crate::solvers::derivation::Line;
 use crate::source::{Budget, Result, deep};
-use crate::term::{Contains, Head, Op, Subst, Sym, Term};
+use crate::term::{Contains, Head, Op, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::rc::Rc;
 
 /// A disjunction is multiplied out only while it makes no more clauses than this.
 const MOST_PRODUCTS: usize = 8;
-
-pub(super) struct Clausified {
-    pub axioms: Vec<Reason>,
-    pub clauses: Vec<Rc<Clause>>,
-}
 
 /// A clause that follows from some formula and these axioms.
 #[derive(Clone, Default)]
@@ -33,7 +28,9 @@ impl Draft {
 }
 
 struct Clausifier<'a> {
-    done: Clausified,
+    /// Each with the number of the formula that it comes from.
+    done: Vec<(Clause, usize)>,
+    source: usize,
     budget: &'a Budget,
     taken: FxHashSet<Sym>,
     names: usize,
@@ -44,11 +41,12 @@ struct Clausifier<'a> {
     unfolded: FxHashSet<(Term, bool)>,
 }
 
-pub(super) fn clausify(assumptions: &[Term], budget: &Budget) -> Result<Clausified> {
+pub(super) fn clausify(assumptions: &[Term], budget: &Budget) -> Result<Vec<(Clause, usize)>> {
     let taken =
         assumptions.iter().flat_map(Term::subterms).filter_map(|term| term.name().map(Sym::new)).collect();
     let mut clausifier = Clausifier {
-        done: Clausified { axioms: Vec::new(), clauses: Vec::new() },
+        done: Vec::new(),
+        source: 0,
         budget,
         taken,
         names: 0,
@@ -57,7 +55,8 @@ pub(super) fn clausify(assumptions: &[Term], budget: &Budget) -> Result<Clausifi
         unfolded: FxHashSet::default(),
     };
     for (index, formula) in assumptions.iter().enumerate() {
-        let input = clausifier.axiom(Reason::Input(index), &[]);
+        clausifier.source = index;
+        let input = (Line::input(formula.clone()), [].into());
         let drafts = clausifier.drafts(formula, true)?;
         clausifier.emit(&Draft { literals: Vec::new(), axioms: vec![input] }, &drafts)?;
     }
@@ -66,18 +65,13 @@ pub(super) fn clausify(assumptions: &[Term], budget: &Budget) -> Result<Clausifi
 
 impl Clausifier<'_> {
     fn axiom(&mut self, reason: Reason, parts: &[&Term]) -> Premise {
-        self.done.axioms.push(reason);
-        Premise::Axiom(self.done.axioms.len() - 1, crate::term::variables_of(parts.iter().copied()).into())
+        (Line::law(reason), crate::term::variables_of(parts.iter().copied()).into())
     }
 
     fn emit(&mut self, common: &Draft, drafts: &[Draft]) -> Result<()> {
         for Draft { literals, axioms } in drafts.iter().map(|draft| common.joined(draft)) {
             self.budget.spend(literals.len() * literals.len() / 8 + axioms.len())?;
-            self.done.clauses.extend(Clause::new(
-                literals,
-                axioms.into_iter().map(|axiom| (axiom, Subst::default())).collect(),
-                "clausification",
-            ));
+            self.done.extend(Clause::new(literals, axioms).map(|clause| (clause, self.source)));
         }
         Ok(())
     }
@@ -129,7 +123,7 @@ impl Clausifier<'_> {
                     _ => formula.operands(op).into_iter().map(|part| (part, positive)).collect(),
                 };
                 if (op == Op::And) != positive {
-                    return self.disjunction(&parts);
+                    return self.disjunction(&parts, false);
                 }
                 Ok(parts
                     .iter()
@@ -139,11 +133,14 @@ impl Clausifier<'_> {
                     .flatten()
                     .collect())
             }
-            // Each side is needed both ways, so it is named to keep nested equivalences linear.
-            Some(Op::Iff) => [[false, positive], [true, !positive]]
-                .iter()
-                .map(|signs| Ok(self.side(&args[0], signs[0])?.joined(&self.side(&args[1], signs[1])?)))
-                .collect(),
+            Some(Op::Iff) => {
+                let halves = [[false, positive], [true, !positive]];
+                Ok(halves
+                    .iter()
+                    .map(|signs| self.disjunction(&[(&args[0], signs[0]), (&args[1], signs[1])], true))
+                    .collect::<Result<Vec<_>>>()?
+                    .concat())
+            }
             Some(op @ (Op::Forall | Op::Exists)) if args[0].binds() == 1 => {
                 self.budget.spend(formula.size() / 4)?;
                 let (term, axiom) = if (op == Op::Forall) == positive {
@@ -172,18 +169,12 @@ impl Clausifier<'_> {
         })
     }
 
-    fn side(&mut self, formula: &Term, positive: bool) -> Result<Draft> {
-        match formula.as_op() {
-            Some(Op::Not) => deep(|| self.side(&formula.args()[0], !positive)),
-            Some(op) if op.is_boolean() && !op.is_comparison() => self.named(formula, positive, None),
-            _ => Ok(self.drafts(formula, positive)?.remove(0)),
-        }
-    }
-
-    fn disjunction(&mut self, parts: &[(&Term, bool)]) -> Result<Vec<Draft>> {
+    /// The sides of an equivalence are needed both ways, so one with another in it is named to keep them linear.
+    fn disjunction(&mut self, parts: &[(&Term, bool)], are_sides: bool) -> Result<Vec<Draft>> {
         let mut product = vec![Draft::default()];
         for &(part, positive) in parts {
-            let mut drafts = if self.unfolded.contains(&(part.clone(), positive)) {
+            let is_nested = are_sides && part.subterms().any(|inner| inner.as_op() == Some(Op::Iff));
+            let mut drafts = if is_nested || self.unfolded.contains(&(part.clone(), positive)) {
                 vec![self.named(part, positive, None)?]
             } else {
                 self.drafts(part, positive)?
@@ -200,7 +191,7 @@ impl Clausifier<'_> {
                 && (has_variables(&product) || parts.len() > 2);
             if is_separable
                 || product.len() > 1 && drafts.len() > 1 && product.len() * drafts.len() > MOST_PRODUCTS
-                || drafts.len() > MOST_PRODUCTS
+                || drafts.len() > MOST_PRODUCTS && parts.len() > 2
             {
                 drafts = vec![self.named(part, positive, Some(drafts))?];
             }

@@ -4,17 +4,17 @@
 //! constants are. Each clause of the solver is an instance or is learnt from earlier ones, so its
 //! refutation can be read back as a first-order one.
 
-use super::clause::{Clause, Literal, Premise};
+use super::clause::{Clause, Literal};
+use crate::solvers::derivation::Line;
 use crate::solvers::sat::{self, Solver};
 use crate::source::{Budget, Result, litter};
 use crate::term::{Subst, Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::rc::Rc;
 
 /// Literals in all the instances together.
 const MOST_LITERALS: usize = 1_500_000;
 
-fn constants(clauses: &[Rc<Clause>]) -> Vec<Term> {
+fn constants(clauses: &[Clause]) -> Vec<Term> {
     let arguments =
         clauses.iter().flat_map(|clause| &clause.literals).flat_map(|literal| literal.atom.args());
     let mut seen = FxHashSet::default();
@@ -24,7 +24,7 @@ fn constants(clauses: &[Rc<Clause>]) -> Vec<Term> {
 }
 
 /// Ground terms of any shape count as constants, as long as no variable sits inside a function.
-pub(super) fn is_feasible(clauses: &[Rc<Clause>]) -> bool {
+pub(super) fn is_feasible(clauses: &[Clause]) -> bool {
     let is_flat =
         |literal: &Literal| {
             literal.sides().is_none()
@@ -50,22 +50,17 @@ struct Grounding {
     numbers: FxHashMap<Term, usize>,
 }
 
-pub(super) fn refute(clauses: &[Rc<Clause>], budget: &Budget) -> Result<Option<Rc<Clause>>> {
+pub(super) fn refute(clauses: &[Clause], budget: &Budget) -> Result<Option<Line>> {
     let mut grounding = Grounding::default();
     let outcome = refute_in(&mut grounding, clauses, budget);
     grounding.solver.discard();
     litter::discard(grounding.atoms);
     litter::discard(grounding.numbers);
-    litter::discard(clauses.to_vec());
     litter::sweep(budget);
     outcome
 }
 
-fn refute_in(
-    grounding: &mut Grounding,
-    clauses: &[Rc<Clause>],
-    budget: &Budget,
-) -> Result<Option<Rc<Clause>>> {
+fn refute_in(grounding: &mut Grounding, clauses: &[Clause], budget: &Budget) -> Result<Option<Line>> {
     let Grounding { solver, atoms, numbers } = grounding;
     let constants = constants(clauses);
     let instance = |clause: &Clause, number: usize| -> Subst {
@@ -88,35 +83,18 @@ fn refute_in(
         }
     }
     let Some(empty) = solver.solve(budget)? else { return Ok(None) };
-    let mut is_needed = vec![false; empty + 1];
-    let mut made = FxHashMap::<usize, (Premise, Subst)>::default();
-    is_needed[empty] = true;
-    for index in (0..=empty).rev() {
-        budget.watch(1 + solver.clauses[index].antecedents.len() / 8)?;
-        solver.clauses[index].antecedents.iter().for_each(|&earlier| is_needed[earlier] |= is_needed[index]);
-    }
-    for index in (0..=empty).filter(|&index| is_needed[index]) {
+    let mut made = FxHashMap::<usize, (Line, Subst)>::default();
+    for index in solver.core(empty) {
         let sat::Clause { literals, antecedents } = &solver.clauses[index];
         budget.watch(literals.len() + antecedents.len())?;
         let learnt = || {
-            let literals = literals.iter().map(|literal| Literal {
-                positive: literal.is_positive(),
-                atom: atoms[literal.variable()].clone(),
-            });
-            Clause::new(
-                literals,
-                antecedents.iter().filter_map(|earlier| made.get(earlier).cloned()).collect(),
-                "unit propagation",
-            )
+            let formula = |literal: &sat::Literal| atoms[literal.variable()].signed(literal.is_positive());
+            let support = antecedents.iter().map(|earlier| made[earlier].clone()).collect();
+            Line::entailed(Term::any(literals.iter().map(formula)), support, "unit propagation").cited()
         };
-        let found = origins
-            .get(&index)
-            .map(|&(clause, number)| (clause.clone(), instance(clause, number)))
-            .or_else(|| Some((learnt()?, Subst::default())));
-        made.extend(found.map(|(clause, subst)| (index, (Premise::Clause(clause), subst))));
+        let given =
+            origins.get(&index).map(|&(clause, number)| (clause.line.clone(), instance(clause, number)));
+        made.insert(index, given.unwrap_or_else(learnt));
     }
-    match made.remove(&empty) {
-        Some((Premise::Clause(empty), _)) => Ok(Some(empty)),
-        _ => Err(crate::source::Error::new("the SAT solver's refutation cannot be rebuilt")),
-    }
+    Ok(made.remove(&empty).map(|empty| empty.0))
 }

@@ -3,100 +3,89 @@
 pub(crate) mod clause;
 mod clausify;
 mod ground;
-mod order;
-mod saturate;
+mod heuristics;
+mod relevance;
+mod schedule;
 
-use crate::kernel::first_order::{self as checker, Refutation};
-use crate::source::{Budget, ErrorKind, Result};
+use super::superposition::problem::Problem;
+use crate::kernel::first_order::Refutation;
+use crate::source::{Budget, ErrorKind, Result, litter};
 use crate::term::Term;
-use saturate::{Saturation, Selection};
+use clause::Clause;
+use schedule::Outcome;
 
 pub(crate) enum Finding {
     Refuted(Refutation),
     /// A complete search has ended without a refutation.
     Saturated,
+    /// Every search has ended, but none was complete.
+    GaveUp,
     Unfinished,
 }
 
-/// Tries to refute closed formulas, giving each method about `steps` steps.
+/// Tries for about `steps` steps to refute closed formulas, of which the last is the denial of a conjecture.
 pub(crate) fn attempt(assumptions: &[Term], steps: u64, budget: &Budget) -> Result<Finding> {
-    let clausified = clausify::clausify(assumptions, budget)?;
-    // Where instances are few, trying them all is both complete and by far the fastest.
-    let methods = if ground::is_feasible(&clausified.clauses) {
-        vec![None]
-    } else {
-        vec![Some(Selection::Negative), Some(Selection::Maximal)]
-    };
-    for method in methods {
-        let share = budget.with_steps(Some(steps));
-        let outcome = match method {
-            None => ground::refute(&clausified.clauses, &share),
-            Some(selection) => Saturation::new(selection, &share).run(&clausified.clauses),
-        };
-        budget.spend(share.spent() as usize)?;
-        match outcome {
-            Ok(Some(empty)) => {
-                return checker::check(assumptions, clause::proof(clausified.axioms, &empty), budget)
-                    .map(Finding::Refuted);
-            }
-            Ok(None) => return Ok(Finding::Saturated),
-            Err(error) if error.kind() == ErrorKind::Limit && share.spent() > steps => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(Finding::Unfinished)
+    refute(assumptions, &|index| index + 1 == assumptions.len(), steps, budget)
 }
 
-/// Goes on until the formulas are refuted, or `None` for saturated, or the budget ends.
-pub(crate) fn refute(assumptions: &[Term], budget: &Budget) -> Result<Option<Refutation>> {
-    let mut steps = 1_000_000u64;
-    loop {
-        match attempt(assumptions, steps, budget)? {
-            Finding::Refuted(refutation) => return Ok(Some(refutation)),
-            Finding::Saturated => return Ok(None),
-            Finding::Unfinished => steps = steps.saturating_mul(5),
-        }
+/// The same, where `is_goal` tells by their numbers which formulas deny the conjecture.
+pub(crate) fn refute(
+    assumptions: &[Term],
+    is_goal: &dyn Fn(usize) -> bool,
+    steps: u64,
+    budget: &Budget,
+) -> Result<Finding> {
+    let (clauses, sources): (Vec<Clause>, Vec<usize>) =
+        clausify::clausify(assumptions, budget)?.into_iter().unzip();
+    let outcome = search(&clauses, &sources, is_goal, steps, budget);
+    litter::discard(clauses);
+    litter::sweep(budget);
+    Ok(match outcome? {
+        Outcome::Refuted(empty) => Finding::Refuted(empty.refutation(assumptions, budget)?),
+        Outcome::Satisfiable => Finding::Saturated,
+        Outcome::GaveUp => Finding::GaveUp,
+        Outcome::Unfinished => Finding::Unfinished,
+    })
+}
+
+fn search(
+    clauses: &[Clause],
+    sources: &[usize],
+    is_goal: &dyn Fn(usize) -> bool,
+    steps: u64,
+    budget: &Budget,
+) -> Result<Outcome> {
+    // Where instances are few, trying them all is both complete and by far the fastest.
+    if ground::is_feasible(clauses) {
+        let share = budget.with_steps(Some(steps.min(budget.limits().steps.unwrap_or(u64::MAX))));
+        let outcome = ground::refute(clauses, &share);
+        budget.spend(share.spent() as usize)?;
+        return match outcome {
+            Err(error) if error.kind() == ErrorKind::Limit && share.spent() > steps => {
+                Ok(Outcome::Unfinished)
+            }
+            outcome => Ok(outcome?.map_or(Outcome::Satisfiable, Outcome::Refuted)),
+        };
     }
+    let problem = problem(clauses, sources, is_goal, budget)?;
+    let inputs: Vec<_> = clauses.iter().map(|clause| clause.line.clone()).collect();
+    schedule::run(&problem, heuristics::strategies(&problem), &inputs, steps, budget)
+}
+
+fn problem(
+    clauses: &[Clause],
+    sources: &[usize],
+    is_goal: &dyn Fn(usize) -> bool,
+    budget: &Budget,
+) -> Result<Problem> {
+    let mut problem =
+        Problem::new(clauses.iter().flat_map(|clause| &clause.literals).map(|literal| &literal.atom));
+    for (clause, &source) in clauses.iter().zip(sources) {
+        let atoms = clause.literals.iter().map(|literal| (literal.positive, &literal.atom));
+        problem.add(atoms, &clause.variables, source, is_goal(source), budget)?;
+    }
+    Ok(problem)
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::term::tests::term;
-
-    fn is_refuted(formulas: &[&str]) -> bool {
-        let formulas: Vec<Term> = formulas.iter().map(|text| term(text)).collect();
-        refute(&formulas, &Budget::new(Default::default())).unwrap().is_some()
-    }
-
-    #[test]
-    fn the_order_of_quantifiers_matters() {
-        let [uniform, pointwise] = ["(exists y . forall x . r(x, y))", "(forall x . exists y . r(x, y))"];
-        assert!(is_refuted(&[uniform, &format!("!{pointwise}")]));
-        assert!(!is_refuted(&[pointwise, &format!("!{uniform}")]));
-    }
-
-    #[test]
-    fn a_group_of_exponent_two_commutes() {
-        let laws = [
-            "forall x . forall y . forall z . m(m(x, y), z) = m(x, m(y, z))",
-            "forall x . m(e, x) = x",
-            "m(a, b) != m(b, a)",
-            "forall x . m(x, e) = x",
-            "forall x . m(x, x) = e",
-        ];
-        assert!(is_refuted(&laws));
-        assert!(!is_refuted(&laws[..4]));
-    }
-
-    #[test]
-    fn a_search_without_end_is_unfinished() {
-        let order = [
-            "forall x . l(x, s(x))",
-            "forall x . forall y . forall z . l(x, y) && l(y, z) => l(x, z)",
-            "forall x . !l(x, x)",
-        ];
-        let finding = attempt(&order.map(term), 300, &Budget::new(Default::default())).unwrap();
-        assert!(matches!(finding, Finding::Unfinished));
-    }
-}
+mod tests;

@@ -42,7 +42,7 @@ impl Problem {
         if !self.has_equality() {
             return Vec::new();
         }
-        let formulas = self.assumptions().1;
+        let formulas = self.assumptions();
         let parts = || formulas.iter().flat_map(Term::subterms);
         let mut seen = FxHashSet::default();
         let variable = |number: usize| Term::var(Sym::new(&format!("X{number}")));

@@ -1,7 +1,10 @@
 //! Reads TPTP problems in the `fof` and `cnf` dialects: statements, roles and includes.
 
 mod equality;
+pub(crate) mod export;
 mod formula;
+pub(crate) mod tstp;
+mod write;
 
 use crate::source::syntax::{DEEPEST_NESTING, Grammar, parse_nested, too_deep};
 use crate::source::wording::suggestion;
@@ -44,6 +47,8 @@ impl Grammar for Rule {
 enum Role {
     Assumed,
     Conjectured,
+    /// Assumed, as the denial of a conjecture.
+    Denied,
     /// In the standard, but not a claim about the problem's models.
     Other,
 }
@@ -56,7 +61,7 @@ const ROLES: [(&str, Role); 18] = [
     ("lemma", Role::Assumed),
     ("theorem", Role::Assumed),
     ("corollary", Role::Assumed),
-    ("negated_conjecture", Role::Assumed),
+    ("negated_conjecture", Role::Denied),
     ("plain", Role::Assumed),
     ("conjecture", Role::Conjectured),
     ("question", Role::Conjectured),
@@ -69,11 +74,16 @@ const ROLES: [(&str, Role); 18] = [
     ("unknown", Role::Other),
 ];
 
+/// The name of the axioms that tell `"objects"` apart.
+const DISTINCT_OBJECTS: &str = "distinct_objects";
+
 /// Closed formulas, each with its name.
 #[derive(Default)]
 pub(crate) struct Problem {
     pub axioms: Vec<(String, Term)>,
     pub conjectures: Vec<(String, Term)>,
+    /// The numbers of the axioms that deny a conjecture.
+    denials: FxHashSet<usize>,
     /// Why the problem is not plain first-order logic, if it is not.
     pub inappropriate: Option<Error>,
     /// Numbers are read as constants. That is sound, but a model found so may not be one.
@@ -106,16 +116,24 @@ impl Problem {
         if vocabulary.objects.len() > 1 && problem.has_equality() {
             for axiom in equality::distinctness(&vocabulary.objects) {
                 budget.spend(8)?;
-                problem.axioms.push(("distinct_objects".into(), axiom));
+                problem.axioms.push((DISTINCT_OBJECTS.into(), axiom));
             }
         }
         Ok(problem)
     }
 
-    /// The formulas to refute, with their names: the axioms, and the negation of all the conjectures together.
-    pub fn assumptions(&self) -> (Vec<&str>, Vec<Term>) {
-        let negated = self.conjecture().map(|all| (&*self.conjectures[0].0, Term::op(Op::Not, [all])));
-        self.axioms.iter().map(|(name, formula)| (&**name, formula.clone())).chain(negated).unzip()
+    /// The formulas to refute: the axioms, and the negation of all the conjectures together.
+    pub fn assumptions(&self) -> Vec<Term> {
+        self.axioms
+            .iter()
+            .map(|axiom| axiom.1.clone())
+            .chain(self.conjecture().map(|all| all.signed(false)))
+            .collect()
+    }
+
+    /// Whether the assumption with this number denies a conjecture.
+    pub fn is_goal(&self, number: usize) -> bool {
+        number == self.axioms.len() || self.denials.contains(&number)
     }
 
     pub fn conjecture(&self) -> Option<Term> {
@@ -248,6 +266,10 @@ impl Reader {
         }
         match ROLES.iter().find(|entry| entry.0 == role.text()).map(|entry| entry.1) {
             Some(Role::Assumed) => self.problem.axioms.push((spelt, formula)),
+            Some(Role::Denied) => {
+                self.problem.denials.insert(self.problem.axioms.len());
+                self.problem.axioms.push((spelt, formula));
+            }
             Some(Role::Conjectured) => self.problem.conjectures.push((spelt, formula)),
             Some(Role::Other) => self.vocabulary.refuse(
                 role,
