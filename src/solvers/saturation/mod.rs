@@ -4,9 +4,11 @@ pub(crate) mod clause;
 mod clausify;
 mod ground;
 mod heuristics;
+mod models;
 mod relevance;
 mod schedule;
 
+use super::finite;
 use super::superposition::problem::Problem;
 use crate::kernel::first_order::Refutation;
 use crate::source::{Budget, ErrorKind, Result, litter};
@@ -16,7 +18,7 @@ use schedule::Outcome;
 
 pub(crate) enum Finding {
     Refuted(Refutation),
-    /// A complete search has ended without a refutation.
+    /// A complete search has ended without a refutation, or there is a finite model.
     Saturated,
     /// Every search has ended, but none was complete.
     GaveUp,
@@ -37,7 +39,7 @@ pub(crate) fn refute(
 ) -> Result<Finding> {
     let (clauses, sources): (Vec<Clause>, Vec<usize>) =
         clausify::clausify(assumptions, budget)?.into_iter().unzip();
-    let outcome = search(&clauses, &sources, is_goal, steps, budget);
+    let outcome = search(assumptions, &clauses, &sources, is_goal, steps, budget);
     litter::discard(clauses);
     litter::sweep(budget);
     Ok(match outcome? {
@@ -49,6 +51,7 @@ pub(crate) fn refute(
 }
 
 fn search(
+    assumptions: &[Term],
     clauses: &[Clause],
     sources: &[usize],
     is_goal: &dyn Fn(usize) -> bool,
@@ -69,7 +72,16 @@ fn search(
     }
     let problem = problem(clauses, sources, is_goal, budget)?;
     let inputs: Vec<_> = clauses.iter().map(|clause| clause.line.clone()).collect();
-    schedule::run(&problem, heuristics::strategies(&problem), &inputs, steps, budget)
+    let theory = finite::unsorted(assumptions.to_vec(), budget)?;
+    let mut models = models::Models::new(&theory, budget);
+    schedule::run(
+        &problem,
+        heuristics::strategies(&problem),
+        &mut |steps| models.advance(steps),
+        &inputs,
+        steps,
+        budget,
+    )
 }
 
 fn problem(

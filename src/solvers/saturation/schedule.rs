@@ -45,10 +45,11 @@ impl Runner {
     }
 }
 
-/// `inputs` has the line of each clause of the problem.
+/// `inputs` has the line of each clause of the problem. `finds_model` gets its steps at the end of each round.
 pub(super) fn run(
     problem: &Problem,
     strategies: Vec<Strategy>,
+    finds_model: &mut dyn FnMut(u64) -> Result<bool>,
     inputs: &[Line],
     steps: u64,
     budget: &Budget,
@@ -80,6 +81,9 @@ pub(super) fn run(
                 (Progress::Paused, _) => going_on.push(runner),
                 _ => {}
             }
+        }
+        if finds_model(round)? {
+            return Ok(Outcome::Satisfiable);
         }
         runners = going_on;
         if runners.iter().map(Runner::bytes).sum::<usize>() > MOST_BYTES.min(budget.limits().memory / 2)

@@ -108,11 +108,14 @@ fn no_strategy_saturates_on_clauses_without_a_model() {
         let inputs: Vec<_> = clauses.iter().map(|clause| clause.line.clone()).collect();
         let mut is_satisfiable = (depth == 0).then(|| has_model(&open));
         for strategy in heuristics::strategies(&problem) {
-            let verdict = match schedule::run(&problem, vec![strategy], &inputs, 40_000, &budget).unwrap() {
-                Outcome::Refuted(empty) => empty.refutation(&formulas, &budget).map(|_| false).unwrap(),
-                Outcome::Satisfiable => true,
-                _ => continue,
-            };
+            let verdict =
+                match schedule::run(&problem, vec![strategy], &mut |_| Ok(false), &inputs, 40_000, &budget)
+                    .unwrap()
+                {
+                    Outcome::Refuted(empty) => empty.refutation(&formulas, &budget).map(|_| false).unwrap(),
+                    Outcome::Satisfiable => true,
+                    _ => continue,
+                };
             assert_eq!(*is_satisfiable.get_or_insert(verdict), verdict, "seed {seed}: {open:?}");
             verdicts[usize::from(verdict)] += 1;
         }
