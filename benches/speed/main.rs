@@ -30,6 +30,7 @@ const TOPICS: &[(&str, fn())] = &[
     ("sigma", search::sigma),
     ("sat", sat::beside_batsat),
     ("tptp", search::tptp),
+    ("models", search::models),
     ("auto", metamath::auto),
     ("auto-fresh", metamath::auto_on_fresh_samples),
 ];

@@ -90,3 +90,29 @@ pub fn tptp() {
         true,
     );
 }
+
+/// The problems of the corpus that have a model.
+pub fn models() {
+    let rows = |folder: &'static str| {
+        table(&format!("{folder}/expected.tsv")).into_iter().map(move |row| (folder, row))
+    };
+    let problems =
+        ["tptp", "tptp-broad"].into_iter().flat_map(rows).filter(|own| own.1[1].ends_with("Satisfiable"));
+    let mut totals = [0; 6];
+    for (folder, row) in problems {
+        let path = corpus(&format!("{folder}/{}", row[0]));
+        let commands: [&[&str]; 3] = [
+            &[QUOD, "run", "--time", "5"],
+            &["eprover", "--auto", "--silent", "--cpu-limit=5", "--memory-limit=1024"],
+            &["cvc5", "--lang=tptp", "--finite-model-find", "--tlimit=5000"],
+        ];
+        let outputs = commands.map(|command| Run::once(&[command, &[&path]].concat()).output());
+        let [own, e, cvc5] = outputs.each_ref().map(|output| output.contains("Satisfiable"));
+        let counts = [true, own, outputs[0].contains("FiniteModel"), e, cvc5, e || cvc5];
+        totals.iter_mut().zip(counts).for_each(|(total, counts)| *total += usize::from(counts));
+    }
+    let [all, own, finite, e, cvc5, either] = totals;
+    println!(
+        "of {all}: quod {own}, with a finite model for {finite}; E {e}; cvc5 {cvc5}; either of those {either}"
+    );
+}

@@ -3,12 +3,13 @@
 //! A search yields only a list of labels. They are applied one by one as a user's `apply` would be, so
 //! nothing in it is trusted, and a saved script can replay the list without searching.
 
+use super::countermodel::with_disproof;
 use super::obligations::{Obligations, WHERE, use_named};
 use super::usage::{Labels, Use, text, texts};
 use super::world::World;
 use crate::proof::simple::deterministic;
 use crate::proof::tree::Goal;
-use crate::proof::{Effort, Native, Outcome, Runner, Tree};
+use crate::proof::{Native, Outcome, Runner, Tree};
 use crate::source::budget::{Allowance, parse_seconds};
 use crate::source::wording::{count, join};
 use crate::source::{Budget, Error, Result};
@@ -125,14 +126,7 @@ pub(super) fn auto<L: Searchable>(
     runner.findings.made.push(write_finding(found.as_deref().unwrap_or_default()));
     let steps = match found {
         Ok(steps) => steps,
-        Err(why) => {
-            return runner.refuse(|runner| {
-                match L::disprove(runner, &runner.tree.formula(goal), Effort::Brief) {
-                    Ok(_) => why.note("the goal cannot be proved: `disprove` shows why"),
-                    Err(_) => why,
-                }
-            });
-        }
+        Err(why) => return runner.refuse(|runner| with_disproof(runner, goal, why)),
     };
     if !replay(runner, goal, &steps)? {
         return Err(Error::new("the steps that were found do not prove the goal")

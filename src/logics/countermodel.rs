@@ -1,7 +1,8 @@
 //! What the logics share in showing that a goal has no proof.
 
 use crate::kernel::model::{Model, Theory};
-use crate::proof::{Disproof, Effort};
+use crate::proof::tree::Goal;
+use crate::proof::{Disproof, Effort, Logic, Runner};
 use crate::solvers::finite::Finder;
 use crate::source::wording::count;
 use crate::source::{Budget, Error, Result};
@@ -60,4 +61,10 @@ pub(super) fn standing(
             .map_or_else(|| attempt(Effort::For(time / 2)), |steps| Ok(Standing::Derivable(steps))),
         found => Ok(found),
     }
+}
+
+/// Adds to the reason why a search failed that it had to, if that is quickly seen.
+pub(super) fn with_disproof<L: Logic>(runner: &Runner<'_, L>, goal: &Goal, why: Error) -> Error {
+    let disproof = L::disprove(runner, &runner.tree.formula(goal), Effort::Brief).ok();
+    why.notes_from(disproof.map(|_| "the goal cannot be proved: `disprove` shows why".to_owned()))
 }

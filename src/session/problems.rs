@@ -8,6 +8,7 @@ use crate::rewrite::formats::{Format, name_of};
 use crate::rewrite::machine;
 use crate::rewrite::rec::Specification;
 use crate::solvers::completion::complete;
+use crate::solvers::finite::{Finder, unsorted};
 use crate::solvers::saturation::{self, Finding};
 use crate::source::file::FileKind;
 use crate::source::wording::{join, printable};
@@ -15,6 +16,7 @@ use crate::source::{Budget, Error, ErrorKind, Result, Source, litter};
 use crate::strategy::atoms::Library;
 use crate::strategy::engine::Run;
 use crate::strategy::formulas::as_input;
+use crate::strategy::tptp::model::interpretation;
 use crate::strategy::tptp::{Problem, starts_a_problem, tstp};
 use crate::term::Sym;
 use std::io::Write;
@@ -25,6 +27,8 @@ use std::time::Duration;
 /// For a TPTP problem or a completion, unless `--time` says otherwise.
 const USUAL_TIME: Duration = Duration::from_secs(60);
 
+const WAIT_FOR_A_MODEL: Duration = Duration::from_secs(1);
+
 /// The kind of problem that starts with this line, which no script can start with.
 pub(crate) fn problem_kind(line: &str) -> Option<FileKind> {
     if line.trim_start().starts_with("REC-SPEC") {
@@ -34,6 +38,15 @@ pub(crate) fn problem_kind(line: &str) -> Option<FileKind> {
     let names_a_theorem = line.split_once(':').is_some_and(|(name, _)| !name.contains(','))
         && crate::budge::parse::is_statement(line);
     (starts_a_problem(line) && !names_a_theorem).then_some(FileKind::Tptp)
+}
+
+/// For a problem that is satisfiable, though perhaps not finitely. If the prover met a model, it is met again in less time.
+fn finite_model(problem: &Problem, budget: &Budget) -> Option<Vec<String>> {
+    let search = || {
+        let theory = unsorted(problem.assumptions(), budget)?;
+        Ok(Finder::new(&theory, budget)?.smallest()?.map(|model| interpretation(problem, &theory, &model)))
+    };
+    budget.within(budget.elapsed().max(WAIT_FOR_A_MODEL), search).ok()??
 }
 
 impl Session {
@@ -107,6 +120,7 @@ impl Session {
             Some(strategy) => self.refute_by(&strategy, &problem, &budget),
             None => saturation::refute(&assumptions, &|number| problem.is_goal(number), u64::MAX, &budget),
         };
+        let has_model = matches!(answer, Ok(Finding::Saturated)) && !problem.has_numbers;
         let (word, error) = match answer {
             Ok(Finding::Refuted(refutation)) => {
                 status(if has_conjecture { "Theorem" } else { "Unsatisfiable" })?;
@@ -129,6 +143,13 @@ impl Session {
             Err(error) => (if error.kind() == ErrorKind::Timeout { "Timeout" } else { "GaveUp" }, error),
         };
         status(word)?;
+        if let Some(model) = has_model.then(|| finite_model(&problem, &budget)).flatten() {
+            writeln!(
+                out,
+                "% SZS output start FiniteModel for {name}\n{}\n% SZS output end FiniteModel for {name}",
+                join(model, "\n")
+            )?;
+        }
         litter::discard(assumptions);
         litter::discard(problem.axioms);
         Err(error)

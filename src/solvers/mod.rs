@@ -4,6 +4,7 @@ pub(crate) mod arithmetic;
 mod circuit;
 pub(crate) mod completion;
 pub(crate) mod congruence;
+pub(crate) mod counterexample;
 pub(crate) mod derivation;
 pub(crate) mod finite;
 pub(crate) mod induction;

@@ -131,6 +131,8 @@ fn completions_and_the_manual_page_name_the_commands() {
     for arguments in [&["completions", "bash"][..], &["completions", "zsh"], &["man"]] {
         assert_has(&Folder::new().quod(arguments).exits(0), &["convert", "resume"]);
     }
+    assert_has(&Folder::new().quod(&["man", "run"]).exits(0), &[".TH quod-run", "watch"]);
+    Folder::new().quod(&["man", "walk"]).fails(2, &["no subcommand `walk`"]);
 }
 
 #[test]

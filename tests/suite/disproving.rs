@@ -127,6 +127,79 @@ fn an_ambiguous_grammar_is_not_taken_for_trees() {
     assert_has(&session.ok("goal $ |- ok $\ndisprove"), &["no proof"]);
 }
 
+const GROUP: &str = "var x y z\naxiom associative : m(m(x, y), z) = m(x, m(y, z))\naxiom unit : m(e, x) = x\naxiom inverse : m(i(x), x) = e\n";
+
+#[test]
+fn a_group_need_not_commute() {
+    assert_eq!(data(&format!("{GROUP}goal m(x, y) = m(y, x)\ndisprove time 100"))["sorts"][0]["size"], 6);
+    let mut session = session(&format!("{GROUP}axiom right : m(x, e) = x"));
+    assert_has(
+        &session.ok("independent right\nindependent associative"),
+        &["right: derivable\n  by auto(", "associative: independent"],
+    );
+}
+
+#[test]
+fn no_valid_formula_is_disproved() {
+    for goal in [
+        "exists x . exists y . x != y",
+        "!(forall x . forall y . forall z . x = y || y = z || x = z)",
+        "0 != 1",
+        "true != false",
+        "k >= 0 || k < 0",
+        "k * k >= 0",
+        "f = g => f(a) = g(a)",
+        "f = g && k > 0 => f(k) = g(k)",
+        "(forall f . f(a)) => g(a)",
+        "a = b && p(a) => p(b)",
+        "p = q && p => q",
+        "a <= b && b <= a => f(a) = f(b)",
+        "1 / 0 = 2 => f(1 / 0) = f(2)",
+        "(x.p(x))(a) => p(a)",
+        "1",
+    ] {
+        session(&format!("goal {goal}")).refuses("disprove time 0.1", &[]);
+    }
+}
+
+#[test]
+fn numbers_and_data_give_the_smallest_counterexample() {
+    let mut session = session(
+        "data nat = z | s(nat)\ndata list = empty | more(nat, list)\nvar x y l m\n\
+        trs lists = { app(empty, m) -> m; app(more(x, l), m) -> more(x, app(l, m)) }",
+    );
+    for (goal, values) in [
+        ("2 * x = 7 => x > 4", "x = 7/2"),
+        ("k * k >= k", "k = 1/2"),
+        ("f(a) < f(b) && p => a = b", "p = true"),
+        ("forall n : nat . n = z || n = s(z)", "n = s(s(z))"),
+        ("forall a b : list . app(a, b) = app(b, a)", "a = more(z, empty), b = more(s(z), empty)"),
+    ] {
+        assert_has(&session.ok(&format!("goal {goal}\ndisprove")), &[values, "unless"]);
+    }
+    session.ok("goal forall a : list . app(a, empty) = a");
+    session.refuses("disprove time 0.2", &["no counterexample"]);
+    session.ok("goal p || q");
+    session.refuses("by auto", &["cannot be proved"]);
+}
+
+#[test]
+fn a_satisfiable_problem_gets_a_model_that_a_prover_can_confirm() {
+    let folder = Folder::new();
+    let laws = "![X,Y,Z]: m(m(X,Y),Z) = m(X,m(Y,Z)) & ![X]: ('E e' = X | p(m(X,X))) & ?[X,Y]: (m(X,Y) != m(Y,X) & ~p(X))";
+    folder.write("a.p", format!("fof(a, axiom, {laws})."));
+    let output = folder.quod(&["run", "a.p"]).exits(1);
+    assert_has(
+        &output,
+        &["SZS status Satisfiable", "start FiniteModel", "fi_domain", "fi_functors", "fi_predicates"],
+    );
+    let model = ["fi_domain", "fi_functors", "fi_predicates"]
+        .iter()
+        .fold(output, |text, role| text.replace(role, "axiom"));
+    folder.write("b.p", format!("{model}fof(c, conjecture, {laws})."));
+    assert_has(&folder.quod(&["run", "b.p"]).exits(0), &["Theorem"]);
+}
+
 fn random_formula(random: &mut Rng, depth: usize) -> String {
     match random.usize(..3 + 4 * depth) {
         0..3 => ["p", "q", "r"][random.usize(..2 + depth.min(1))].into(),

@@ -1,10 +1,13 @@
 //! The README, the manual, `help` and the example scripts all tell the truth.
 
-use crate::support::{Commands, Folder, ROOT, assert_has, files, session};
+use crate::support::{Commands, Folder, ROOT, assert_has, debian, files, session};
 use quod::Session;
 
-/// A page with the output in its `quod` blocks made afresh. Its blocks share one session.
-fn rerun(page: &str) -> String {
+/// The guide that needs set.mm.
+const SET_MM: &str = "guides/set-mm.md";
+
+/// A page with the output in its `quod` blocks made afresh. Its blocks share one session, and have their files in `folder`.
+fn rerun(page: &str, folder: &str) -> String {
     let (mut session, mut lines, mut result, mut is_inside) =
         (Session::new(), page.lines().peekable(), String::new(), false);
     while let Some(line) = lines.next() {
@@ -15,7 +18,10 @@ fn rerun(page: &str) -> String {
                     command = format!("{command}\n{}", lines.next().unwrap());
                 }
                 let prompt = if session.ok("goals").starts_with("no open goal") { "quod" } else { "goal" };
-                result += &format!("{prompt}> {command}\n{}", session.ok(&command.replace("\n      ", "\n")));
+                let output = session.ok(&command
+                    .replace("\n      ", "\n")
+                    .replace("load set.mm", &format!("load {folder}set.mm")));
+                result += &format!("{prompt}> {command}\n{}", output.replace(folder, ""));
             }
             None if is_inside && line != "```" => {}
             None => {
@@ -27,17 +33,39 @@ fn rerun(page: &str) -> String {
     result
 }
 
+/// Leaves out the times in a table of `compare`.
+fn timeless(page: &str) -> Vec<&str> {
+    let is_time = |word: &str| {
+        word.split_once('.').is_some_and(|parts| parts.1.len() == 3) && word.parse::<f64>().is_ok()
+    };
+    page.split(' ').filter(|word| !is_time(word)).collect()
+}
+
+fn check_transcripts(path: &std::path::Path, folder: &Folder) {
+    let page = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    let fresh = rerun(&page, &folder.path(""));
+    if timeless(&page) == timeless(&fresh) {
+        return;
+    }
+    if std::env::var_os("QUOD_BLESS").is_some() {
+        std::fs::write(path, &fresh).unwrap();
+    } else {
+        assert_eq!(page, fresh, "in {}", path.display());
+    }
+}
+
 #[test]
 fn transcripts_are_what_quod_prints() {
-    for path in files(format!("{ROOT}/docs"), "md").into_iter().chain([format!("{ROOT}/README.md").into()]) {
-        let page = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
-        let fresh = rerun(&page);
-        if std::env::var_os("QUOD_BLESS").is_some() {
-            std::fs::write(&path, &fresh).unwrap();
-        } else {
-            assert_eq!(page, fresh, "in {}", path.display());
-        }
-    }
+    let pages = files(format!("{ROOT}/docs"), "md").into_iter().chain([format!("{ROOT}/README.md").into()]);
+    pages.filter(|path| !path.ends_with(SET_MM)).for_each(|path| check_transcripts(&path, &Folder::new()));
+}
+
+#[test]
+#[ignore = "needs Debian's metamath-databases"]
+fn transcripts_with_set_mm_are_too() {
+    let folder = Folder::new();
+    std::fs::copy(debian("set"), folder.path("set.mm")).unwrap();
+    check_transcripts(format!("{ROOT}/docs/{SET_MM}").as_ref(), &folder);
 }
 
 #[test]

@@ -6,6 +6,7 @@ use super::{Formula, facts};
 use crate::kernel::assumption::Assumption;
 use crate::kernel::data::Case;
 use crate::kernel::first_order::frozen;
+use crate::logics::countermodel::with_disproof;
 use crate::logics::usage::{Labels, text, texts};
 use crate::logics::world::World;
 use crate::proof::simple::deterministic;
@@ -177,5 +178,5 @@ fn auto(runner: &mut Runner<'_, Formula>, goal: &Goal, options: &Options) -> Res
         induction::Outcome::Stuck(left) => Error::new("no proof was found")
             .notes_from(left.map(|left| format!("a lemma might help with `{}`", brief(spelt(&left))))),
     };
-    runner.refuse(|_| why)
+    runner.refuse(|runner| with_disproof(runner, goal, why))
 }

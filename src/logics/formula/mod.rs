@@ -1,8 +1,10 @@
 //! Plain formulas, whose goals are the cases of a case split. `docs/meaning.md` says what they mean.
 
 mod apply;
+pub(crate) mod disprove;
 mod edges;
 pub(crate) mod facts;
+mod finite;
 mod induction;
 mod obligations;
 mod prover;
@@ -18,7 +20,7 @@ use crate::proof::rebuild::Edge;
 use crate::proof::settings::Settings;
 use crate::proof::trace::Lines;
 use crate::proof::tree::Goal;
-use crate::proof::{Hint, Logic, Native, Proved, Runner, Tactic, Tree};
+use crate::proof::{Disproof, Effort, Hint, Logic, Native, Proved, Runner, Tactic, Tree};
 use crate::rewrite::stepper::System;
 use crate::rewrite::{Rewrite, Strategy};
 use crate::source::list::List;
@@ -115,6 +117,10 @@ impl Logic for Formula {
 
     fn hints(runner: &mut Runner<'_, Self>, goal: &Goal) -> Result<Vec<Hint>> {
         tactics::hints(runner, goal)
+    }
+
+    fn disprove(runner: &Runner<'_, Self>, goal: &Term, effort: Effort) -> Result<Disproof> {
+        disprove::disprove(runner.world, goal, &[], effort, runner.budget)
     }
 
     fn shortcut(program: &Program, inf: &Value, settings: &Settings) -> Option<Rc<dyn Tactic<Self>>> {

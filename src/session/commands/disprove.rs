@@ -3,7 +3,7 @@
 use super::{Command, Context, Effect, Shape, words};
 use crate::budge::search::inference_rules;
 use crate::logics::countermodel::Standing;
-use crate::logics::{budge, metamath};
+use crate::logics::{budge, formula, metamath};
 use crate::proof::Effort;
 use crate::source::budget::parse_seconds;
 use crate::source::wording::join;
@@ -51,6 +51,9 @@ impl Context<'_> {
 
     fn standing(&self, name: Sym, time: Duration) -> Result<Standing> {
         let world = &self.state().world;
+        if let Some(standing) = formula::disprove::independence(world, name.as_str(), time, &self.budget) {
+            return standing;
+        }
         match world.budge.get(name.as_str()) {
             Some(_) => budge::independence(world, name, time, &self.budget),
             None if world.library.is_empty() => Err(Error::new(format!("there is no rule `{name}`"))),
@@ -92,7 +95,11 @@ fn independent(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
                 .ids()
                 .filter(|&id| theory.is_logical_axiom(id))
                 .map(|id| world.library.get(id).label);
-            inference_rules(&world.budge, &context.budget)?.into_iter().chain(axioms).collect()
+            inference_rules(&world.budge, &context.budget)?
+                .into_iter()
+                .chain(axioms)
+                .chain(formula::disprove::postulate_names(&world))
+                .collect()
         }
         [name] => vec![Sym::new(name.text())],
         [_, other, ..] => return Err(other.error("expected `time SECONDS`")),

@@ -45,6 +45,7 @@ pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("metamath", include_str!("../../../docs/metamath.md")),
     ("tactics", include_str!("../../../docs/tactics.md")),
     ("contributing", include_str!("../../../docs/contributing.md")),
+    ("disproving", include_str!("../../../docs/disproving.md")),
     ("prototyping", include_str!("../../../docs/prototyping.md")),
     ("meaning", include_str!("../../../docs/meaning.md")),
     ("auto", include_str!("../../../docs/auto.md")),
@@ -58,6 +59,10 @@ pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("hoare", include_str!("../../../docs/verification.md")),
     ("limits", include_str!("../../../docs/limits.md")),
     ("systems", include_str!("../../../docs/systems.md")),
+    ("explore-guide", include_str!("../../../docs/guides/explore.md")),
+    ("tactic-guide", include_str!("../../../docs/guides/tactic.md")),
+    ("set.mm-guide", include_str!("../../../docs/guides/set-mm.md")),
+    ("editors", include_str!("../../../docs/editors.md")),
     ("shell", include_str!("../../../docs/shell.md")),
 ];
 
@@ -80,10 +85,11 @@ fn page_about(name: &str) -> Option<&'static str> {
 
 fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let listed = |command: &Command| if command.name.is_empty() { "rNAME tNAME" } else { command.name };
+    let groups =
+        COMMANDS.chunk_by(|a, b| a.0 == b.0).map(|group| (group[0].0, group.iter().flat_map(|part| part.1)));
     let Some(topic) = at_most(arguments, 1)?.pop() else {
         let topics = ("Pages", join(TOPICS.iter().map(|topic| topic.0), " "));
-        let groups =
-            COMMANDS.iter().map(|(title, commands)| (*title, join(commands.iter().map(listed), " ")));
+        let groups = groups.map(|(title, commands)| (title, join(commands.map(listed), " ")));
         for (title, names) in groups.chain([topics]) {
             let margins = [title, ""].map(|own| format!("{own:TITLE_COLUMNS$}"));
             let options =
@@ -97,11 +103,9 @@ fn help(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
         return Ok(());
     };
     if topic.text() == "commands" {
-        for (title, commands) in COMMANDS {
+        for (title, commands) in groups {
             context.say(title);
-            context.say_all(
-                commands.iter().map(|command| format!("  {:15} {}", listed(command), command.summary)),
-            );
+            context.say_all(commands.map(|command| format!("  {:15} {}", listed(command), command.summary)));
         }
         return Ok(());
     }

@@ -66,15 +66,15 @@ pub(crate) struct Command {
     pub(super) run: fn(&mut Context<'_>, &Span) -> Result<()>,
 }
 
-/// The commands, in the groups that `help` shows.
+/// The commands, in the groups that `help` shows. Neighbours with one title are one group.
 pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
     ("Formal systems", systems::COMMANDS),
-    ("Budge", statements::COMMANDS),
+    ("Formal systems", statements::COMMANDS),
     ("Declaring", declare::COMMANDS),
     ("Theories", theories::COMMANDS),
-    ("Termination and completion", completion::COMMANDS),
+    ("Theories", completion::COMMANDS),
     ("Proving", prove::COMMANDS),
-    ("Disproving", disprove::COMMANDS),
+    ("Proving", disprove::COMMANDS),
     ("Looking", look::COMMANDS),
     (
         "Developing tactics",
@@ -89,14 +89,14 @@ pub(crate) const COMMANDS: &[(&str, &[Command])] = &[
             compare::COMPARE,
         ],
     ),
-    ("Editing proofs", editing::COMMANDS),
-    ("Changing a library", contributing::COMMANDS),
+    ("Libraries", editing::COMMANDS),
+    ("Libraries", contributing::COMMANDS),
     ("Σ-programs", sigma::COMMANDS),
     ("Strategies", strategies::COMMANDS),
     ("Verifying tacticals", verify::COMMANDS),
     ("History", history::COMMANDS),
-    ("Files", storage::COMMANDS),
-    ("Scripts", scripting::COMMANDS),
+    ("Files and scripts", storage::COMMANDS),
+    ("Files and scripts", scripting::COMMANDS),
     ("The shell", &[settings::SET, help::HELP, help::TUTORIAL, help::QUIT]),
 ];
 

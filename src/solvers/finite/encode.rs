@@ -258,7 +258,8 @@ impl<'a> Encoding<'a> {
             && let arguments = self.values(&own.parts)?
             && let [(row, _)] = self.selections(symbol, &arguments)[..]
         {
-            return Ok(*self.instances[node][place].insert(self.entry(symbol, row, positive.into())));
+            let entry = self.entry(symbol, row, positive.into());
+            return Ok(*self.instances[node][place].insert(entry));
         }
         let literal = Literal::new(self.solver.new_variable(), true);
         deep(|| self.require(&[!literal], node))?;

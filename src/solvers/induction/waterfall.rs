@@ -43,6 +43,11 @@ impl Reasoner {
         Ok(Outcome::Stuck(self.stuck.take()))
     }
 
+    /// Whether rewriting makes these closed formulas true, which is far quicker than to prove that.
+    pub fn evaluates_to_true(&mut self, formulas: &[Term], steps: u64, budget: &Budget) -> Result<bool> {
+        Ok(self.within(steps, budget, |own| own.example(formulas))?.flatten().is_some())
+    }
+
     /// The result of `work`, unless it takes more than `steps`.
     fn within<T>(
         &mut self,

@@ -3,6 +3,7 @@
 mod equality;
 pub(crate) mod export;
 mod formula;
+pub(crate) mod model;
 pub(crate) mod tstp;
 mod write;
 

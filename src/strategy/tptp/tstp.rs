@@ -2,7 +2,7 @@
 //! and finite interpretations", 2006).
 
 use super::Problem;
-use super::write::{atomic_word, fof, is_lower_word};
+use super::write::{atomic_word, fof, is_lower_word, spelling};
 use crate::kernel::first_order::{Reason, Refutation};
 use crate::source::wording::join;
 use crate::term::{Head, Sym, Term};
@@ -45,13 +45,7 @@ impl Derivation<'_> {
     fn add(&mut self, role: &str, formula: &Term, source: String, scope: usize) -> String {
         let symbol = |head: &Head| match head {
             Head::Fresh(name) => self.new_symbol(*name, scope),
-            // The reader keeps the spelling of all but the names that start in lower case.
-            Head::Name(name)
-                if name.as_str().starts_with(|first: char| first.is_ascii_lowercase() || first == '$') =>
-            {
-                atomic_word(name.as_str())
-            }
-            _ => Term::leaf(head.clone()).name().unwrap_or_default().into(),
+            _ => spelling(head),
         };
         let name = format!("f{}", self.lines.len() + 1);
         let line = format!("fof({name}, {role}, {}, {source}).", fof(formula, &symbol));

@@ -19,6 +19,18 @@ pub(super) fn atomic_word(name: &str) -> String {
     }
 }
 
+/// A symbol of a problem that was read. The reader keeps the spelling of all but the names that start in lower case.
+pub(super) fn spelling(head: &Head) -> String {
+    match head {
+        Head::Name(name)
+            if name.as_str().starts_with(|first: char| first.is_ascii_lowercase() || first == '$') =>
+        {
+            atomic_word(name.as_str())
+        }
+        _ => Term::leaf(head.clone()).name().unwrap_or_default().into(),
+    }
+}
+
 /// A formula of names, equations, connectives and quantifiers. Its free variables are bound at the top.
 pub(super) fn fof(formula: &Term, symbol: &dyn Fn(&Head) -> String) -> String {
     let free = formula.variables();
