@@ -34,7 +34,7 @@ pub(super) fn bounded<T>(
 
 pub(super) fn not_found(exhausted: usize) -> Error {
     let sizes = match exhausted {
-        0 => "not even one value could be ruled out".into(),
+        0 => "no size could be tried in the time and memory".into(),
         _ => format!("there is none with up to {}", count(exhausted, "value")),
     };
     Error::new(format!("no countermodel was found; {sizes}")).note("that does not show that there is a proof")

@@ -151,6 +151,12 @@ impl Strings {
             (2, &[parity]) => format!("is always {}", ["even", "odd"][parity]),
             (_, [0]) => format!("is always a multiple of {modulus}"),
             (_, [1, ..]) if remainders.len() + 1 == modulus => format!("is never a multiple of {modulus}"),
+            _ if remainders.len() + 1 == modulus => {
+                format!(
+                    "never leaves {} when divided by {modulus}",
+                    (0..modulus).find(|own| !remainders.contains(own))?
+                )
+            }
             _ => format!("always leaves {} when divided by {modulus}", alternatives(&remainders)),
         };
         let weight = |symbol: &Term| {

@@ -3,6 +3,7 @@
 use crate::kernel::model::{Model, Symbol, Theory};
 use crate::proof::Disproof;
 use crate::source::wording::join;
+use crate::term::Head;
 use serde_json::{Value, json};
 
 /// What a symbol of the theory is to the reader.
@@ -31,8 +32,14 @@ pub(super) fn disproof(
         Some(Vec::from_iter((0..table.len()).filter(|&value| table[value] == 1)))
     };
     let marks: Vec<Option<Vec<usize>>> = (0..sorts.len()).map(designated).collect();
+    // A value of the model must not be taken for a numeral of the formula.
+    let is_numeral = |own: &Symbol| own.result.is_some() && matches!(own.head, Head::Int(_) | Head::Big(_));
+    let prefix = if theory.symbols().iter().any(is_numeral) { "#" } else { "" };
     let spell = |sort: usize, value: usize| {
-        format!("{value}{}", if marks[sort].iter().flatten().any(|&own| own == value) { "*" } else { "" })
+        format!(
+            "{prefix}{value}{}",
+            if marks[sort].iter().flatten().any(|&own| own == value) { "*" } else { "" }
+        )
     };
     let values = |sort: usize| (0..model.sizes[sort]).map(move |value| spell(sort, value));
     let mut lines = vec!["no proof: the rules hold in this model, and the goal does not".to_owned()];

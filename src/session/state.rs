@@ -24,6 +24,8 @@ pub(super) struct State {
     /// Each with its definition.
     pub strategies: imbl::OrdMap<Sym, (Strategy, Span)>,
     pub attempt: Option<Arc<Attempt>>,
+    /// What the last `qed` named.
+    pub proved: Option<Sym>,
 }
 
 const STANDARD_TACTICALS: [&str; 4] = [

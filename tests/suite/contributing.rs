@@ -128,6 +128,16 @@ fn insert_adds_a_block_and_changes_nothing_else() {
 }
 
 #[test]
+fn a_session_that_has_changed_its_library_still_replays() {
+    let folder = Folder::new();
+    let mut session = loaded(&folder, LOGIC);
+    session.ok("edit syl\nreopen 3\nby branch(apply(ax-mp), apply(syl.2), apply(ax-1))\nqed\nwriteback");
+    session.ok("goal $ |- ( ps -> ( ph -> ph ) ) $\nby then(apply(a1i), apply(id))\nqed idd\nminimize");
+    session.ok(&format!("insert idd after id \"New.\"\nsave {}", folder.path("s.quod")));
+    assert_has(&folder.quod(&["run", "s.quod"]).exits(0), &["syl-1 : ", "`idd` stays"]);
+}
+
+#[test]
 fn insert_points_out_a_theorem_that_says_more() {
     let folder = Folder::new();
     folder.write("l.mm", LOGIC);

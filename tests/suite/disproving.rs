@@ -163,6 +163,14 @@ fn no_valid_formula_is_disproved() {
 }
 
 #[test]
+fn what_sigma_proves_is_not_disproved() {
+    let mut session = session("goal a != b");
+    session.refuses("disprove", &["`decide` proves the goal"]);
+    session.ok("by decide\nqed apart\ngoal p(c) || a != b");
+    session.refuses("disprove time 0.1", &[]);
+}
+
+#[test]
 fn numbers_and_data_give_the_smallest_counterexample() {
     let mut session = session(
         "data nat = z | s(nat)\ndata list = empty | more(nat, list)\nvar x y l m\n\

@@ -22,8 +22,10 @@ fn letters(rule: &Rule) -> BTreeSet<char> {
 pub(super) fn disprove(system: &System, goal: &Term, effort: Effort, budget: &Budget) -> Result<Disproof> {
     let goal: Vec<Term> =
         goal.unlabelled().subterms().filter(|part| *part.head() != Head::Word).cloned().collect();
-    if let Some(name) =
-        Term::with(Head::Word, goal.iter().cloned()).as_text().and_then(|text| system.with_text(&text))
+    if let Some(name) = Term::with(Head::Word, goal.iter().cloned())
+        .as_text()
+        .and_then(|text| system.fact_with_text(&text, budget).transpose())
+        .transpose()?
     {
         return Err(Error::new(format!("the goal has a proof: it is `{name}`")));
     }

@@ -7,6 +7,7 @@ use crate::kernel::assumption::Assumption;
 use crate::logics::countermodel::{Standing, bounded, standing};
 use crate::logics::world::World;
 use crate::proof::{Disproof, Effort};
+use crate::sigma::Decision;
 use crate::solvers::counterexample::{Values, as_written, falsifying_numbers};
 use crate::solvers::derivation::{Layer, Line, Names, instances};
 use crate::solvers::induction::{Outcome, Reasoner};
@@ -22,14 +23,32 @@ use std::time::Duration;
 const STEPS_AN_INSTANCE: u64 = 600_000;
 const STEPS_A_SECOND: f64 = 10_000_000.0;
 
-/// Lemmas follow from these.
+/// What is declared, and the lemmas that assume more than that.
 fn postulates(world: &World) -> Vec<Assumption> {
-    let declared = facts::all_declared(world).into_iter().filter(|own| !matches!(own, Assumption::Lemma(..)));
-    declared.chain(world.facts.data.iter().cloned().map(Assumption::Data)).collect()
+    let declared = facts::all_declared(world);
+    let is_declared = |own: &Assumption| {
+        matches!(own, Assumption::Data(_) | Assumption::Induction(..)) || declared.contains(own)
+    };
+    let is_new = |own: &&Assumption| match own {
+        Assumption::Lemma(name, _) => {
+            world.results.get(name).is_some_and(|lemma| !lemma.assumptions().iter().all(is_declared))
+        }
+        _ => true,
+    };
+    declared
+        .iter()
+        .filter(is_new)
+        .cloned()
+        .chain(world.facts.data.iter().cloned().map(Assumption::Data))
+        .collect()
+}
+
+fn is_rule_or_axiom(assumption: &Assumption) -> bool {
+    !matches!(assumption, Assumption::Data(_) | Assumption::Lemma(..))
 }
 
 pub(crate) fn postulate_names(world: &World) -> Vec<Sym> {
-    let own = postulates(world).into_iter().filter(|own| !matches!(own, Assumption::Data(_)));
+    let own = postulates(world).into_iter().filter(is_rule_or_axiom);
     own.filter_map(|own| rules::name_of(world, &own)).map(|name| Sym::new(&name)).collect()
 }
 
@@ -71,6 +90,12 @@ pub(super) fn disprove(
 ) -> Result<Disproof> {
     let goal = &goal.unlabelled();
     let budget = &budget.uncounted();
+    let decision = budget.capped(STEPS_AN_INSTANCE, || world.sigma.decide(goal, budget));
+    if without.is_empty() && matches!(decision, Ok(Some(Ok(Decision::Settled(settled)))) if settled.truth()) {
+        return Err(Error::new(
+            "`decide` proves the goal, assuming the Σ-definitions, in which constants differ",
+        ));
+    }
     let is_defined = |head: Head| matches!(head, Head::Name(name) if world.sigma.get(name).is_some());
     let mut all = postulates(world);
     all.retain(|own| !without.contains(own));
@@ -186,16 +211,14 @@ pub(crate) fn independence(
     budget: &Budget,
 ) -> Option<Result<Standing>> {
     let own = Some(facts::declared(world, name)).filter(|own| !own.is_empty())?;
-    if own.iter().any(|own| matches!(own, Assumption::Data(_) | Assumption::Lemma(..))) {
+    if !own.iter().all(is_rule_or_axiom) {
         return Some(Err(Error::new(format!("`{name}` is not a rule or an axiom"))));
     }
     let goal = Term::all(own.iter().flat_map(Assumption::formulas));
     let derive = |time: Duration| {
         let budget = &budget.uncounted();
         let others = Vec::from_iter(
-            postulates(world)
-                .into_iter()
-                .filter(|other| !own.contains(other) && !matches!(other, Assumption::Data(_))),
+            postulates(world).into_iter().filter(|other| !own.contains(other) && is_rule_or_axiom(other)),
         );
         let mut reasoner =
             Reasoner::new(&others, &[], &Vec::from_iter(world.facts.data.iter().cloned()), budget)?;

@@ -195,9 +195,6 @@ pub(super) fn finite_model(
         let form = Term::with(head, names.iter().map(|name| Term::var(Sym::new(name)))).to_string();
         match symbol.head {
             Head::Fresh(_) if symbol.result.is_some() => Meaning::Variable(form),
-            _ if translation.literals.contains(&Term::leaf(symbol.head.clone())) => {
-                Meaning::Form(format!("the value {form}"), names)
-            }
             _ => Meaning::Form(form, names),
         }
     };

@@ -87,9 +87,8 @@ fn minimize(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let world = context.state().world.clone();
     let library = &world.library;
     let id = match &words[..] {
-        [] => library
-            .added()
-            .next_back()
+        [] => context
+            .last_theorem()
             .ok_or_else(|| arguments.error("expected a label, since nothing has been proved"))?,
         [first, ..] => context.latest_proof(label_of(context, &first.to(&words[words.len() - 1]))?),
     };

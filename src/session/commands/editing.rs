@@ -5,8 +5,10 @@ use super::{Command, Context, Effect, Shape, at_most, one_word, whole_number};
 use crate::logics::metamath::edit::Replayed;
 use crate::metamath::draft::Draft;
 use crate::metamath::worksheet::{self, Worksheet};
+use crate::metamath::{AssertionId, Library};
+use crate::proof::attempt::{Attempt, Outlined};
 use crate::source::outline::{Line, numbered_tree};
-use crate::source::{Error, Result, Span};
+use crate::source::{Error, Result, Source, Span};
 use crate::term::Sym;
 use std::sync::Arc;
 
@@ -59,10 +61,33 @@ impl Context<'_> {
         Ok(format!("a worksheet for `{}`", worksheet.theorem.as_ref().map_or("?", Span::text)))
     }
 
+    /// It is in the library's file already if the session is a replay of one that inserted it.
+    pub(super) fn last_theorem(&self) -> Option<AssertionId> {
+        let library = &self.state().world.library;
+        let inserted = self
+            .state()
+            .proved
+            .and_then(|name| library.find(name.as_str()))
+            .filter(|&id| !Library::is_added(id));
+        inserted.or_else(|| library.added().rfind(|&id| !library.get(id).is_axiom()))
+    }
+
+    /// The open proof as a command, if that opens the same steps.
+    fn as_pasted_worksheet(&self) -> Result<Option<String>> {
+        let text = Source::new("", String::from_utf8_lossy(&self.worksheet()?)).all();
+        let worksheet = Worksheet::parse(&text)?;
+        let again = Replayed::of_worksheet(&self.state().world, &worksheet, &self.budget.uncounted())?
+            .into_proof()?;
+        let outline = |steps: Vec<Outlined>| {
+            Vec::from_iter(steps.into_iter().map(|step| (step.formula, step.rule, step.premises)))
+        };
+        Ok((outline(again.steps(true)?) == outline(self.attempt()?.steps(true)?)).then(|| worksheet.bare()))
+    }
+
     /// The worksheet of the open Metamath goal, or else of the last theorem.
     pub(super) fn worksheet(&self) -> Result<Vec<u8>> {
         let world = &self.state().world;
-        let last = world.library.added().rfind(|&id| !world.library.get(id).is_axiom());
+        let last = self.last_theorem();
         let attempt = match (self.state().attempt.clone().filter(|own| own.holds_library()), last) {
             (Some(open), _) => open,
             (None, Some(id)) => Arc::new(Replayed::stored(world, id, &self.budget)?.into_proof()?),
@@ -103,7 +128,11 @@ impl Context<'_> {
 
 fn edit(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let id = label_of(context, arguments)?;
-    context.open_replayed(Replayed::stored(&context.state().world, id, &context.budget.uncounted())?)
+    context.open_replayed(Replayed::stored(&context.state().world, id, &context.budget.uncounted())?)?;
+    // `writeback` may change the stored proof, so a saved session holds its steps.
+    context.replay = context.as_pasted_worksheet().ok().flatten();
+    context.rerun = context.replay.as_ref().map(|_| format!("edit {}", arguments.text().trim()));
+    Ok(())
 }
 
 fn steps(context: &mut Context<'_>, arguments: &Span) -> Result<()> {

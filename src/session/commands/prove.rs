@@ -395,6 +395,7 @@ fn qed(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let state = &mut context.session.timeline.state;
     state.attempt = None;
     let Proved { name, lines } = attempt.qed(&mut state.world, name, &context.budget)?;
+    state.proved = Some(name);
     context.reply.events.push(Event::Proved { name: name.to_string(), lines });
     let id = context.state().world.library.find(name.as_str()).filter(|_| attempt.holds_library());
     id.map_or(Ok(()), |id| context.report_axioms(id))
