@@ -31,6 +31,8 @@ const TOPICS: &[(&str, fn())] = &[
     ("sat", sat::beside_batsat),
     ("tptp", search::tptp),
     ("models", search::models),
+    ("tptp-broad", search::tptp_broad),
+    ("completion", rewriting::completion),
     ("auto", metamath::auto),
     ("auto-fresh", metamath::auto_on_fresh_samples),
 ];

@@ -1,4 +1,4 @@
-//! REC files, beside Maude.
+//! REC files beside Maude, and completion.
 
 use crate::running::{QUOD, Run, corpus, scratch, table, variable};
 
@@ -61,4 +61,23 @@ pub fn long_files() {
             });
         println!("{name}: quod {own}; Maude {maude}");
     }
+}
+
+pub fn completion() {
+    let [group] = Run::medians(11, [&[QUOD, "complete", &corpus("completion/TPTP_GRP394-3_theory.trs")]]);
+    println!("the group axioms: {group}");
+    let mut paths =
+        Vec::from_iter(std::fs::read_dir(corpus("completion")).unwrap().map(|entry| entry.unwrap().path()));
+    paths.sort();
+    let runs = Vec::from_iter(
+        paths.iter().map(|path| Run::once(&[QUOD, "complete", "--time", "10", path.to_str().unwrap()])),
+    );
+    let within = |seconds: f64| runs.iter().filter(|run| run.succeeded && run.seconds < seconds).count();
+    let peak = runs.iter().map(|run| run.mebibytes).fold(0.0, f64::max);
+    println!(
+        "of {}: {} complete in 1 s, {} in 10 s; {peak:.0} MiB",
+        runs.len(),
+        within(1.0),
+        within(f64::MAX)
+    );
 }

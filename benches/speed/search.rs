@@ -116,3 +116,26 @@ pub fn models() {
         "of {all}: quod {own}, with a finite model for {finite}; E {e}; cvc5 {cvc5}; either of those {either}"
     );
 }
+
+/// The two provers take each problem in turn, on one thread.
+pub fn tptp_broad() {
+    let rows = table("tptp-broad/expected.tsv");
+    let is_proof = |status: &str| matches!(status, "Theorem" | "Unsatisfiable" | "ContradictoryAxioms");
+    let provers = [
+        &[QUOD, "run", "--jobs", "1", "--time", "5"][..],
+        &["eprover", "--auto", "--silent", "--cpu-limit=5", "--memory-limit=2048"],
+    ];
+    let mut settled = [0; 2];
+    for row in &rows {
+        for (command, count) in provers.iter().zip(&mut settled) {
+            let output =
+                Run::once(&[command, &[&corpus(&format!("tptp-broad/{}", row[0]))][..]].concat()).output();
+            let status = output.split("SZS status ").nth(1).and_then(|rest| rest.split_whitespace().next());
+            if let Some(status) = status.filter(|own| is_proof(own) || own.ends_with("Satisfiable")) {
+                assert_eq!(is_proof(status), is_proof(&row[1]), "{} on {}", command[0], row[0]);
+                *count += 1;
+            }
+        }
+    }
+    println!("of {} at 5 s: quod {}; E {}", rows.len(), settled[0], settled[1]);
+}

@@ -3,7 +3,7 @@
 use super::stepper::System;
 use super::{Rule, Strategy};
 use crate::kernel::convergence::{Overlap, overlaps};
-use crate::source::{Budget, Result};
+use crate::source::{Budget, ErrorKind, Result};
 use crate::term::Term;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
@@ -37,16 +37,24 @@ pub(crate) fn critical_pairs(system: &System, budget: &Budget) -> Result<Vec<Cri
     overlaps(&system.rules, budget)?.into_iter().map(judged).collect()
 }
 
+/// The result of `search`, unless it takes more than its share of steps.
+fn bounded<T>(budget: &Budget, search: impl FnOnce(&Budget) -> Result<T>) -> Result<Option<T>> {
+    match search(&budget.with_steps(Some(STEPS_PER_SEARCH))) {
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            budget.spend(STEPS_PER_SEARCH as usize).map(|()| None)
+        }
+        other => other.map(Some),
+    }
+}
+
 fn outcome(system: &System, sides: &[Term; 2], rules: [&Rule; 2], budget: &Budget) -> Result<Outcome> {
-    let normal = |side| {
-        budget.bounded(STEPS_PER_SEARCH, |share| system.normalize(side, Strategy::Outermost, share, None))
-    };
+    let normal = |side| bounded(budget, |share| system.normalize(side, Strategy::Outermost, share, None));
     let normal_forms = match (normal(&sides[0])?, normal(&sides[1])?) {
         _ if sides[0] == sides[1] => return Ok(Outcome::Joins(sides[0].clone())),
         (Some(a), Some(b)) if a == b => return Ok(Outcome::Joins(a)),
         (a, b) => [a.unwrap_or_else(|| sides[0].clone()), b.unwrap_or_else(|| sides[1].clone())],
     };
-    Ok(match budget.bounded(STEPS_PER_SEARCH, |share| common_reduct(system, sides, share))? {
+    Ok(match bounded(budget, |share| common_reduct(system, sides, share))? {
         Some(Some(common)) => Outcome::Joins(common),
         Some(None) if rules.iter().all(|rule| rule.conditions.is_empty()) => Outcome::Splits(normal_forms),
         Some(None) => Outcome::Conditional(normal_forms),

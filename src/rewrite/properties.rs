@@ -44,7 +44,7 @@ pub(crate) fn termination(rules: &[Arc<Rule>], budget: &Budget) -> Result<Termin
     }
     let plain: Vec<Arc<Rule>> = rules.iter().filter(|rule| rule.conditions.is_empty()).cloned().collect();
     let looping = |steps| {
-        Ok::<_, crate::source::Error>(budget.bounded(steps, |share| loops::find(&plain, share))?.flatten())
+        Ok::<_, crate::source::Error>(budget.capped(steps, || loops::find(&plain, budget))?.flatten())
     };
     Ok(if let Some(sequence) = looping(STEPS_FOR_A_GLANCE)? {
         Termination::Loop(sequence)
@@ -81,7 +81,7 @@ pub(crate) fn confluence(rules: &[Arc<Rule>], budget: &Budget) -> Result<Conflue
         }
     }
     let system = System::new(rules.to_vec());
-    let pairs = budget.bounded(STEPS_FOR_CRITICAL_PAIRS, |share| critical_pairs(&system, share))?;
+    let pairs = budget.capped(STEPS_FOR_CRITICAL_PAIRS, || critical_pairs(&system, budget))?;
     let Some(pairs) = pairs else {
         return Ok(Confluence::Unknown("the critical pairs have more reducts than could be searched"));
     };

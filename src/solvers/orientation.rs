@@ -271,8 +271,8 @@ pub(crate) fn terminating(rules: &[Arc<Rule>], budget: &Budget) -> Result<Option
         .collect();
     let signature = signature(pairs.iter().flatten().copied());
     for (template, steps) in ATTEMPTS {
-        let found = budget.bounded(steps, |share| {
-            let mut encoding = Encoding::new(template, &signature, share)?;
+        let found = budget.capped(steps, || {
+            let mut encoding = Encoding::new(template, &signature, budget)?;
             for [a, b] in &pairs {
                 let decreases = encoding.greater(a, b)?;
                 encoding.circuit.solver.add(vec![decreases]);

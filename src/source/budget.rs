@@ -212,17 +212,6 @@ impl Budget {
         Allowance { limits: Limits { steps, ..self.allowance.limits }, ..self.allowance.clone() }.open()
     }
 
-    /// The result of `work`, unless it takes more than `steps` of this budget or builds something too large.
-    pub fn bounded<T>(&self, steps: u64, work: impl FnOnce(&Budget) -> Result<T>) -> Result<Option<T>> {
-        let share = self.with_steps(Some(steps));
-        let result = work(&share);
-        self.spend(share.spent() as usize)?;
-        match result {
-            Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
-            other => other.map(Some),
-        }
-    }
-
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<()> {
         let spent = self.spent.get().saturating_add(steps as u64);

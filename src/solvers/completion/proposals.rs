@@ -130,7 +130,7 @@ impl Proposals {
         let template = TEMPLATES[self.round % TEMPLATES.len()];
         let size: usize = self.equations[..self.inputs].iter().map(Equation::size).sum();
         let steps = STEPS_FOR_A_PROPOSAL + 1000 * size as u64;
-        let found = budget.bounded(steps, |share| self.propose(template, share))?.flatten();
+        let found = budget.capped(steps, || self.propose(template, budget))?.flatten();
         self.round += 1;
         self.fruitless = if found.is_some() { 0 } else { self.fruitless + 1 };
         self.orders.extend(found.clone());

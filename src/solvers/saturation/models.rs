@@ -29,8 +29,8 @@ impl<'a> Models<'a> {
             return Ok(false);
         };
         self.next_try = 2 * self.saved;
-        let found = self.budget.bounded(std::mem::take(&mut self.saved), |share| {
-            let mut finder = Finder::new(self.theory, share)?;
+        let found = self.budget.capped(std::mem::take(&mut self.saved), || {
+            let mut finder = Finder::new(self.theory, self.budget)?;
             finder.exhausted = *exhausted;
             let found = finder.smallest();
             *exhausted = finder.exhausted;
