@@ -255,9 +255,11 @@ pub(crate) struct Findings {
     pub made: Vec<String>,
     /// Commands that do what the whole tactic did, if that was a search.
     pub script: Vec<String>,
-    /// Set for a recorded step that made no use of deduction form, perhaps because its release had none.
+    /// Set for a recorded step that did neither of the two below, perhaps because its release could not.
     pub is_literal: bool,
     pub has_deduced: bool,
+    /// Whether `apply`, `rewrite` or `auto` has worked on a plain goal inside another tactic.
+    pub has_cited: bool,
 }
 
 /// The goals that a tactic leaves, or `None` for `omega`.

@@ -169,6 +169,15 @@ fn the_new_words_are_still_free_as_names() {
 }
 
 #[test]
+fn a_step_that_counted_on_omega_replays_as_it_was_saved() {
+    let steps = "goal p || !p\nby orelse(apply(ax-1), rewrite(ax-1), auto, cases)\n";
+    session(&format!("# quod script, format 1\n{steps}expect goals \"p\" \"!p\""));
+    let folder = Folder::new();
+    session(&format!("{steps}qed\nsave {}", folder.path("a.quod")));
+    assert_has(&session("").ok(&format!("load {}", folder.path("a.quod"))), &["valid"]);
+}
+
+#[test]
 fn proofs_work_inside_tacticals_and_survive_saving() {
     let folder = Folder::new();
     let mut session = peano(

@@ -4,7 +4,6 @@ use super::obligations::by_obligations;
 use super::{Formula, facts};
 use crate::kernel::first_order::frozen;
 use crate::logics::usage::{Given, Use};
-use crate::proof::simple::deterministic;
 use crate::proof::tree::Goal;
 use crate::proof::{Native, Outcome, Runner};
 use crate::solvers::derivation::{Layer, Line, Names, Support, instances};
@@ -24,7 +23,7 @@ pub(super) const APPLY: Native<Formula> = Native {
     signature: &Signature::plain("apply", "", &[]),
     make: |arguments| {
         let usage = Use::read(arguments)?;
-        Ok(deterministic(move |runner, goal| apply(runner, goal, &usage)))
+        Ok(facts::citing(move |runner, goal| apply(runner, goal, &usage)))
     },
 };
 

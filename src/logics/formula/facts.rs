@@ -5,17 +5,44 @@ use super::obligations::is_proved;
 use crate::kernel::assumption::Assumption;
 use crate::kernel::cases::Status;
 use crate::logics::world::{Declared, World};
-use crate::proof::Runner;
+use crate::proof::simple::deterministic;
 use crate::proof::tree::Goal;
+use crate::proof::{Outcome, Runner, Tactic};
 use crate::solvers::induction::Reasoner;
 use crate::solvers::induction::statement::Statement;
 use crate::source::wording::{brief, suggestion};
 use crate::source::{Error, Result};
 use crate::term::syntax::enquote;
 use crate::term::{Sym, Term};
+use std::rc::Rc;
 
 /// Stands for the goal's own hypotheses, unless a fact has this name.
 pub(super) const HYPOTHESES: &str = "hyp";
+
+/// A tactic that the first release had for other goals only. A tactical may have counted on its `omega` here, so
+/// inside one an unknown name is no error, and a step that such a release recorded is repeated as it was.
+pub(super) fn citing(
+    step: impl Fn(&mut Runner<'_, Formula>, &Goal) -> Result<Outcome> + 'static,
+) -> Rc<dyn Tactic<Formula>> {
+    deterministic(move |runner, goal| {
+        if runner.is_whole() {
+            return step(runner, goal);
+        }
+        let facts = &runner.world.facts;
+        if runner.findings.is_literal && facts.axioms.is_empty() && facts.data.is_empty() {
+            return runner
+                .refuse(|_| Error::new("this step was saved without the use of facts on a plain goal"));
+        }
+        match step(runner, goal) {
+            Err(error) if !error.is_cutoff() => runner.refuse(|_| error),
+            outcome => {
+                // Even running into a limit is not what the first release did.
+                runner.findings.has_cited |= !matches!(outcome, Ok(None));
+                outcome
+            }
+        }
+    })
+}
 
 fn rules_of(system: &Declared) -> impl Iterator<Item = Assumption> {
     let rules = system.rules.iter().cloned().map(Assumption::Rule);

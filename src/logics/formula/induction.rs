@@ -45,7 +45,7 @@ pub(super) const AUTO: Native<Formula> = Native {
     signature: &Signature::plain("auto", "", &[]),
     make: |arguments| {
         let options = Options::read(arguments)?;
-        Ok(deterministic(move |runner, goal| auto(runner, goal, &options)))
+        Ok(facts::citing(move |runner, goal| auto(runner, goal, &options)))
     },
 };
 

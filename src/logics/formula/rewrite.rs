@@ -10,7 +10,6 @@ use crate::kernel::assumption::Assumption;
 use crate::kernel::first_order::{Reason, frozen};
 use crate::kernel::values::ValueLaw;
 use crate::logics::usage::{Labels, positive};
-use crate::proof::simple::deterministic;
 use crate::proof::tree::Goal;
 use crate::proof::{Native, Outcome, Runner};
 use crate::solvers::derivation::{Layer, Line, Support, value_law};
@@ -30,7 +29,7 @@ pub(super) const REWRITE: Native<Formula> = Native {
     signature: &Signature::plain("rewrite", "", &[]),
     make: |arguments| {
         let request = Request::read(arguments)?;
-        Ok(deterministic(move |runner, goal| rewrite(runner, goal, &request)))
+        Ok(facts::citing(move |runner, goal| rewrite(runner, goal, &request)))
     },
 };
 

@@ -26,6 +26,8 @@ use std::sync::Arc;
 const HINTS: usize = 20;
 /// Marks a recorded step that worked under an antecedent by itself, which the first release's never did.
 const DEDUCED: &str = "(deduction form)";
+/// The same for one that used facts on a plain goal, where the first release gave `omega`.
+const CITED: &str = "(facts)";
 
 pub(super) const COMMANDS: &[Command] = &[
     Command {
@@ -201,6 +203,7 @@ impl Context<'_> {
         let all = findings
             .has_deduced
             .then_some(DEDUCED)
+            .or(findings.has_cited.then_some(CITED))
             .into_iter()
             .chain(findings.made.iter().map(String::as_str));
         let found = join(all.map(enquote), " ");
@@ -265,8 +268,8 @@ fn prove(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 fn saved_findings(pairs: &[Pair<'_>], command: &Span) -> Findings {
     let saved = pairs.iter().filter(|pair| pair.as_rule() == Rule::text).map(|pair| unquote(pair.as_str()));
     let mut to_replay: VecDeque<String> = saved.collect();
-    let has_deduced = to_replay.pop_front_if(|first| first == DEDUCED).is_some();
-    Findings { to_replay, is_literal: is_recorded(command) && !has_deduced, ..Findings::default() }
+    let is_marked = to_replay.pop_front_if(|first| first == DEDUCED || first == CITED).is_some();
+    Findings { to_replay, is_literal: is_recorded(command) && !is_marked, ..Findings::default() }
 }
 
 fn back(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
