@@ -21,9 +21,12 @@ pub(crate) enum Priority {
     Negative,
 }
 
+/// Keys with their clauses, the least first.
+type Queue = BinaryHeap<Reverse<(u32, u32)>>;
+
 #[derive(Clone)]
 pub(super) struct Passive {
-    queues: Vec<(Priority, BinaryHeap<Reverse<(u32, u32)>>)>,
+    queues: Vec<(Priority, Queue)>,
     /// The queue for each turn of a cycle.
     turns: Vec<usize>,
     turn: usize,
