@@ -4,7 +4,7 @@
 //! nothing in it is trusted, and a saved script can replay the list without searching.
 
 use super::countermodel::with_disproof;
-use super::obligations::{Obligations, WHERE, use_named};
+use super::obligations::{Obligations, WHERE, unify_statements, use_named};
 use super::usage::{Labels, Use, text, texts};
 use super::world::World;
 use crate::proof::simple::deterministic;
@@ -24,7 +24,19 @@ pub(super) const MOST_STRING_STEPS: usize = 40;
 /// The steps of a proof, or why there are none.
 pub(super) type Found = std::result::Result<Vec<Use>, Error>;
 
+/// A step of a proof that shares its repeated parts.
+pub(super) enum Step {
+    Apply(Use),
+    /// The goal is the one that the step in this place has proved.
+    Recall(usize),
+}
+
 pub(super) trait Searchable: Obligations {
+    /// What the logic's own procedures find, which are tried before any search.
+    fn derive(_: &Runner<'_, Self>, _: &Goal, _: &Options, _: &Clock) -> Result<Option<Vec<Step>>> {
+        Ok(None)
+    }
+
     fn search(runner: &mut Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Found>;
 }
 
@@ -105,6 +117,10 @@ impl Clock {
         elapsed < self.time
     }
 
+    pub fn time_left(&self) -> Duration {
+        self.time.saturating_sub(self.started.elapsed())
+    }
+
     pub fn not_found(&self, extent: &str) -> Error {
         Error::new(format!(
             "not found within {extent}{:.1} s",
@@ -121,7 +137,14 @@ pub(super) fn auto<L: Searchable>(
 ) -> Result<Outcome> {
     let found = match runner.findings.to_replay.pop_front() {
         Some(saved) => read_finding(&saved)?,
-        None => L::search(runner, goal, options, &Clock::start(options, runner.budget))?,
+        None => {
+            let clock = Clock::start(options, runner.budget);
+            match L::derive(runner, goal, options, &clock)? {
+                Some(steps) => Ok(steps),
+                None => L::search(runner, goal, options, &clock)?
+                    .map(|uses| uses.into_iter().map(Step::Apply).collect()),
+            }
+        }
     };
     runner.findings.made.push(write_finding(found.as_deref().unwrap_or_default()));
     let steps = match found {
@@ -133,10 +156,12 @@ pub(super) fn auto<L: Searchable>(
             .notes_from(runner.refusal.as_ref().map(|why| why.message().to_owned())));
     }
     runner.remarks.push(format!("# found {}", count(steps.len(), "step")));
-    let script = steps.iter().map(|step| format!("by {step}"));
+    let command = |step: &Step| if let Step::Apply(usage) = step { Some(format!("by {usage}")) } else { None };
+    // Only `algebra` shares steps, and no list of `apply`s could.
+    let script = steps.iter().map(command).collect::<Option<_>>().unwrap_or_else(|| vec!["by algebra".to_owned()]);
     runner.remarks.extend(script.clone());
     if runner.is_whole() {
-        runner.findings.script = script.collect();
+        runner.findings.script = script;
     }
     Ok(Some(Vec::new()))
 }
@@ -170,14 +195,36 @@ pub(super) fn derivation<L: Searchable<World = World>>(
 }
 
 /// Applies each step to the first open goal. Changes nothing unless that closes `goal`.
-pub(super) fn replay<L: Obligations>(runner: &mut Runner<'_, L>, goal: &Goal, steps: &[Use]) -> Result<bool> {
+pub(super) fn replay<L: Obligations>(
+    runner: &mut Runner<'_, L>,
+    goal: &Goal,
+    steps: &[Step],
+) -> Result<bool> {
     let remarks = runner.remarks.len();
     let closed = runner.tentatively(|runner| {
         let mut open = vec![goal.clone()];
+        let mut met: Vec<Goal> = Vec::new();
+        // The steps whose goals are not yet proved, each with how many goals are open once it is.
+        let mut unfinished: Vec<(usize, usize)> = Vec::new();
         for step in steps {
+            unfinished.truncate(unfinished.partition_point(|&(_, others)| others < open.len()));
             let Some(goal) = open.pop() else { return Ok(None) };
-            let Some(goals) = use_named(runner, &goal, step)? else { return Ok(None) };
-            open.extend(goals.into_iter().rev());
+            unfinished.push((met.len(), open.len()));
+            met.push(goal.clone());
+            match step {
+                Step::Apply(usage) => {
+                    let Some(goals) = use_named(runner, &goal, usage)? else { return Ok(None) };
+                    open.extend(goals.into_iter().rev());
+                }
+                Step::Recall(place) => {
+                    let is_proved = unfinished.binary_search_by_key(place, |own| own.0).is_err();
+                    let Some(same) = met.get(*place).filter(|_| is_proved) else { return Ok(None) };
+                    let Some(()) = unify_statements(runner, goal.stated(), same.stated())? else {
+                        return Ok(None);
+                    };
+                    runner.tree.close_by(&goal, same);
+                }
+            }
         }
         Ok(open.is_empty().then_some(()))
     })?;
@@ -185,20 +232,25 @@ pub(super) fn replay<L: Obligations>(runner: &mut Runner<'_, L>, goal: &Goal, st
     Ok(closed.is_some())
 }
 
-/// A saved script has `mpd a1i r2#3`, where `#3` picks the third match, and nothing for a search that failed.
-fn write_finding(steps: &[Use]) -> String {
-    let word =
-        |step: &Use| step.choice.map_or(step.name.to_string(), |choice| format!("{}#{choice}", step.name));
+/// A saved script has `mpd a1i r2#3 #1`, where `r2#3` picks the third match and `#1` recalls the step in place 1,
+/// counted from 0. It has nothing for a search that failed.
+fn write_finding(steps: &[Step]) -> String {
+    let word = |step: &Step| match step {
+        Step::Apply(Use { name, choice: Some(choice), .. }) => format!("{name}#{choice}"),
+        Step::Apply(usage) => usage.name.to_string(),
+        Step::Recall(place) => format!("#{place}"),
+    };
     join(steps.iter().map(word), " ")
 }
 
-fn read_finding(saved: &str) -> Result<Found> {
+fn read_finding(saved: &str) -> Result<Result<Vec<Step>>> {
     let step = |word: &str| {
         let (name, choice) = word.split_once('#').unwrap_or((word, "1"));
-        let choice = choice.parse().ok().filter(|&choice| choice > 0);
-        choice
-            .map(|choice| Use::of(Sym::new(name), choice))
-            .ok_or_else(|| Error::new(format!("`{word}` is not a step")))
+        let step = choice.parse().ok().and_then(|number| match name {
+            "" => Some(Step::Recall(number)),
+            _ => (number > 0).then(|| Step::Apply(Use::of(Sym::new(name), number))),
+        });
+        step.ok_or_else(|| Error::new(format!("`{word}` is not a step")))
     };
     let steps = saved.split(' ').filter(|word| !word.is_empty()).map(step).collect::<Result<Vec<_>>>()?;
     Ok(if steps.is_empty() {

@@ -1,5 +1,6 @@
 //! Tests of quod as its users meet it: through a `Session`, the binary, or a terminal.
 
+mod arithmetic;
 mod auto;
 mod budge;
 mod cli;

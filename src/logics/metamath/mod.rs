@@ -1,6 +1,7 @@
 //! Metamath goals: statements to be proved from a library and the goal's own hypotheses.
 
 mod apply;
+mod arithmetic;
 mod auto;
 mod chain;
 mod congruence;
@@ -125,8 +126,18 @@ impl Logic for Metamath {
     type Constraint = Constraint;
     type Note = Firing;
 
-    const TACTICS: &'static [Native<Self>] =
-        &[apply_tactic(), assumption_tactic(), auto_tactic(), congruence::REWRITE, chain::CHAIN];
+    const TACTICS: &'static [Native<Self>] = &[
+        apply_tactic(),
+        assumption_tactic(),
+        auto_tactic(),
+        congruence::REWRITE,
+        chain::CHAIN,
+        arithmetic::COMPUTE,
+        arithmetic::CLOSURE,
+        arithmetic::RING,
+        arithmetic::LINEAR,
+        arithmetic::ALGEBRA,
+    ];
     const HOLDS_LIBRARY: bool = true;
 
     fn spell(&self, formula: &Term, limit: usize) -> String {

@@ -10,6 +10,7 @@ mod fitting;
 mod forward;
 mod plan;
 mod problem;
+mod procedures;
 mod propositional;
 mod ranking;
 mod resolution;
@@ -20,7 +21,8 @@ mod strings;
 mod wishes;
 
 use super::Metamath;
-use crate::logics::auto::{Clock, Found, Options, Searchable, replay};
+use super::arithmetic::{self, Lemmas, Method, Standing};
+use crate::logics::auto::{Clock, Found, Options, Searchable, Step, replay};
 use crate::logics::usage::Use;
 use crate::metamath::theory::{Matching, Theory};
 use crate::proof::Runner;
@@ -47,7 +49,52 @@ const FAVOUR: usize = 6;
 /// So many of those steps take about as long as one of the best-first search.
 const STEPS_PER_EXPANSION: usize = 1024;
 
+/// Steps of the budget that the procedures get, and their share of the time.
+const PROCEDURE_STEPS: u64 = 60_000_000;
+const PROCEDURE_SHARE: f32 = 0.7;
+/// The longest of their proofs that is printed step by step, and the longest that is worth replaying.
+const LONGEST_PRINTED: usize = 40;
+const LONGEST_DERIVED: usize = 200_000;
+
 impl Searchable for Metamath {
+    fn derive(
+        runner: &Runner<'_, Self>,
+        goal: &Goal,
+        options: &Options,
+        clock: &Clock,
+    ) -> Result<Option<Vec<Step>>> {
+        let theory = &*runner.logic.theory;
+        let formula = runner.tree.formula(goal);
+        if theory.matching == Matching::Strings || theory.has_notation() || formula.contains(Contains::WORK) {
+            return Ok(None);
+        }
+        let wishes = Wishes::new(options, runner)?;
+        let usage = theory.usage(runner.budget)?;
+        let standing =
+            |id| if wishes.allow(theory, usage, id) { Standing::Welcome } else { Standing::Barred };
+        let lemmas = Lemmas::new(theory, &standing);
+        let givens = givens(runner, goal, options)?;
+        let budget = clock.allowance.open();
+        let derived = budget.within(clock.time_left().mul_f32(PROCEDURE_SHARE), || {
+            arithmetic::derive(&lemmas, &givens, &formula, Method::Induction, PROCEDURE_STEPS, &budget)
+        })?;
+        if std::env::var("QSTAT").is_ok() {
+            eprintln!(
+                "QSTAT {} {:?} {:?}",
+                budget.spent(),
+                clock.time_left(),
+                derived.as_ref().map(|d| d.as_ref().map(|d| d.0.len()))
+            );
+        }
+        let Some(derivation) = derived.flatten().filter(|own| own.0.len() <= LONGEST_DERIVED) else {
+            return Ok(None);
+        };
+        Ok(match procedures::plan(theory, &derivation).filter(|plan| plan.steps() <= LONGEST_PRINTED) {
+            Some(plan) => Some(plan.labels().map(|label| Step::Apply(Use::of(label, 1))).collect()),
+            None => procedures::shared_steps(theory, &derivation),
+        })
+    }
+
     fn search(runner: &mut Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Found> {
         let theory = &runner.logic.theory;
         let givens = givens(runner, goal, options)?;
@@ -62,11 +109,8 @@ impl Searchable for Metamath {
 
 /// The hypotheses, and the lemmas that do not rest on `goal`.
 fn givens(runner: &Runner<'_, Metamath>, goal: &Goal, options: &Options) -> Result<Vec<(Sym, Term)>> {
-    let mut givens = runner.logic.hypotheses.to_vec();
-    for (&name, lemma) in &runner.tree.lemmas {
-        givens.extend((!runner.tree.rests_on(lemma, goal)?).then(|| (name, runner.tree.formula(lemma))));
-    }
-    givens.retain(|(name, statement)| !statement.contains(Contains::WORK) && !options.avoids(*name));
+    let mut givens = arithmetic::givens(runner, goal)?;
+    givens.retain(|(name, _)| !options.avoids(*name));
     Ok(givens)
 }
 
@@ -94,7 +138,8 @@ fn search_terms(
             let steps: Vec<Use> =
                 plan.labels().take(plan::MOST_STEPS).map(|label| Use::of(label, 1)).collect();
             let mut trial = Runner::new(logic.clone(), *world, settings, tree.clone(), &budget);
-            Ok(replay(&mut trial, goal, &steps)?.then_some(steps))
+            let applied: Vec<Step> = steps.iter().cloned().map(Step::Apply).collect();
+            Ok(replay(&mut trial, goal, &applied)?.then_some(steps))
         };
         let rules = rule_set::suits(&logic.theory).then(|| RuleSet::new(&problem, &budget)).transpose()?;
         let mut backwards = rules.as_ref().map(|rules| Resolution::new(&problem, rules));

@@ -323,7 +323,7 @@ impl Cases<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logics::auto::replay;
+    use crate::logics::auto::{Step, replay};
     use crate::logics::metamath::Metamath;
     use crate::logics::metamath::auto::ranking::Ranker;
     use crate::logics::usage::Use;
@@ -383,8 +383,12 @@ mod tests {
             let root = Goal::new(statement);
             let mut runner = Runner::new(logic.clone(), &world, &world.settings, Default::default(), &budget);
             assert!(
-                replay(&mut runner, &root, &Vec::from_iter(plan.labels().map(|label| Use::of(label, 1))))
-                    .unwrap()
+                replay(
+                    &mut runner,
+                    &root,
+                    &Vec::from_iter(plan.labels().map(|label| Step::Apply(Use::of(label, 1))))
+                )
+                .unwrap()
             );
             logic.qed(&mut world.clone(), &runner.tree, &root, None, &budget).unwrap();
             tautologies += 1;
