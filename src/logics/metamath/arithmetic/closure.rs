@@ -5,7 +5,8 @@
 //! If it then succeeds, the failures that may have rested on that are forgotten.
 
 use super::closure_rules::{TABLES, Table};
-use super::conversion::Move::{Do, Right};
+use super::conversion::Move::{Do, Right, Rule};
+use super::evaluation::DECIMAL;
 use super::syntax::{Text, bind};
 use super::{Attempt, Equal, Fact, Failure, Help, Leniency, Prover, Reach, Reason, Tentative};
 use crate::source::deep;
@@ -85,7 +86,15 @@ impl Prover<'_> {
 
     pub(super) fn closure(&mut self, claim: &Term) -> Attempt<Fact> {
         self.budget.spend(4)?;
-        if let Some(fact) = self.known(claim) {
+        let known = self.known(claim);
+        // The lemmas about digits take no antecedent, so what holds without one is proved without.
+        if !claim.contains(Contains::VAR)
+            && known.as_ref().map_or(self.depth(), |fact| fact.depth) > 0
+            && let Some(fact) = self.within(0, |prover| prover.closure(claim)).tried()?
+        {
+            return Ok(fact);
+        }
+        if let Some(fact) = known {
             return Ok(fact);
         }
         let depth = self.depth();
@@ -271,6 +280,7 @@ impl Prover<'_> {
     fn by_equations(&mut self, claim: &Term) -> Attempt<Fact> {
         for (place, arg) in claim.args().iter().enumerate().filter(|(_, arg)| arg.contains(Contains::VAR)) {
             let mut equals = Vec::from_iter(self.unfold_application(arg).tried()?);
+            equals.extend(self.chain(arg, &[Rule(DECIMAL)]).tried()?);
             let stated: Vec<Fact> =
                 self.equations().filter(|fact| fact.claim.args().contains(arg)).cloned().collect();
             for equal in stated.into_iter().map(Equal::of) {

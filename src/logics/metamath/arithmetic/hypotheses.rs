@@ -4,7 +4,7 @@ use super::lemmas::Detachment;
 use super::syntax::Text;
 use super::{Attempt, Equal, Fact, Prover, Tentative};
 use crate::source::deep;
-use crate::term::Term;
+use crate::term::{Contains, Term};
 
 /// What follows from a hypothesis alone.
 const PARTS: &[Text] = &[
@@ -158,6 +158,10 @@ impl Prover<'_> {
             (Some(value), None) => self.reversed(equation).and_then(|back| self.joined(back, value))?,
             _ => return Ok(()),
         };
+        // Given a value, `( _i x. _i )` would never reach the polynomials that need its equation.
+        if !value.left.contains(Contains::VAR) {
+            return Ok(());
+        }
         self.forget_failures(value.depth());
         self.scopes[value.depth()].values.insert(value.left.clone(), value);
         Ok(())

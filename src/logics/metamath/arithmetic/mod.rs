@@ -6,10 +6,11 @@
 //! - `syntax`, `lemmas`, `deduction` and `conversion` apply a rule in whatever form the library has it;
 //! - `hypotheses` and `closure` keep what is known, and prove side conditions;
 //! - `evaluation`, `functions`, `primes` and `binders` compute;
-//! - `normal_form`, `signs`, `ideal` and `ring` do algebra, and `system`, `linear` and `products` inequalities;
+//! - `normal_form`, `signs`, `ideal` and `ring` do algebra, and `system`, `atoms`, `linear` and `products` inequalities;
 //! - `refutation` splits cases, with `enumeration`, `quantifiers` and `equality`;
 //! - `goals` and `induction` choose among these, and `tactics` puts the result into the goal tree.
 
+mod atoms;
 mod binders;
 mod closure;
 mod closure_rules;
@@ -258,10 +259,13 @@ impl<'a> Prover<'a> {
         self.problem = givens.iter().map(|given| &given.1).chain([goal]).cloned().collect();
         for (name, statement) in givens {
             let given = self.record(0, statement.clone(), Reason::Given(*name));
-            self.learn(&given)?;
-            if method >= Method::Cases {
-                self.quantify_free_variables(&given, goal).tried()?;
-            }
+            let general = if method >= Method::Cases {
+                self.quantify_free_variables(&given, goal).tried()?
+            } else {
+                None
+            };
+            self.learn(general.as_ref().unwrap_or(&given))?;
+            self.remember(given);
         }
         Ok(())
     }

@@ -62,7 +62,7 @@ pub(super) fn replaced(term: &Term, part: &Term, value: &Term) -> Term {
 
 impl Prover<'_> {
     /// A closed hypothesis holds for every value of a set variable that it leaves free and the goal does not have.
-    pub(super) fn quantify_free_variables(&mut self, given: &Fact, goal: &Term) -> Attempt<()> {
+    pub(super) fn quantify_free_variables(&mut self, given: &Fact, goal: &Term) -> Attempt<Fact> {
         let bound = self.bound_in(&given.claim);
         let mut fact = given.clone();
         for x in given.claim.leaves(Contains::VAR).iter().rev() {
@@ -70,7 +70,7 @@ impl Prover<'_> {
                 fact = self.by("ph |- A. x e. A ph", &[&fact], &[x, &self.syntax.make("_V", [])])?;
             }
         }
-        self.learn(&fact).map(drop)
+        Ok(fact)
     }
 
     pub(super) fn bound_in(&self, term: &Term) -> Vec<Term> {

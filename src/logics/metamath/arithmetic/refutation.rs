@@ -5,10 +5,11 @@
 //! that the case fails, and goes on. If the case was refuted without the assumption, that ends the whole; if it
 //! could not be refuted, nothing else is tried, so a failure costs one branch and not a tree.
 
+use super::atoms::RECIPROCAL;
 use super::linear::{Solution, solve};
 use super::polynomial::{Model, Monomial, Polynomial};
 use super::signs::Sign;
-use super::system::{Constraint, RECIPROCAL, System};
+use super::system::{Constraint, System};
 use super::{Attempt, Fact, Failure, Prover, Reach, Tentative};
 use crate::term::{Contains, Term};
 use num_traits::{Signed, Zero};

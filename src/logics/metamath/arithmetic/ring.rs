@@ -3,10 +3,11 @@
 //! A reciprocal `u` of `B` is an atom with the equation `B u = 1`. That alone would do, given a complete basis;
 //! clearing the denominators first decides identities between fractions without one.
 
+use super::atoms::RECIPROCAL;
 use super::ideal::{Basis, TERM_COST};
 use super::polynomial::{Monomial, Polynomial};
 use super::signs::Signed;
-use super::system::{RECIPROCAL, System};
+use super::system::System;
 use super::{Attempt, Equal, Fact, Failure, Prover, Tentative};
 use crate::source::deep;
 use crate::term::Term;

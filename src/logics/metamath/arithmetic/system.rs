@@ -1,11 +1,9 @@
 //! The hypotheses as constraints on polynomials, with what the library says of their atoms.
 
-use super::functions::CEILING;
 use super::ideal::Basis;
 use super::polynomial::{Atom, Monomial, Polynomial};
 use super::signs::{Sign, Signed, rounded};
-use super::syntax::Text;
-use super::{Attempt, Equal, Fact, Prover, Tentative};
+use super::{Attempt, Fact, Prover, Tentative};
 use crate::source::deep;
 use crate::term::Term;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,37 +11,6 @@ use std::rc::Rc;
 
 /// What is said of an atom may bring in others, but only so many times over.
 const MOST_ROUNDS: usize = 12;
-
-/// For an atom of each shape, a rule whose variables come in the same order.
-const LAWS: &[(Text, Text)] = &[
-    ("( 1 / A )", RECIPROCAL),
-    ("( 1 / A )", "|- 0 < ( 1 / A ) when A e. RR & 0 < A"),
-    ("_i", "|- ( _i x. _i ) = -u 1"),
-    ("_pi", "|- ( 2 < _pi /\\ _pi < 4 )"),
-    ("( sqrt ` A )", "|- ( ( sqrt ` A ) ^ 2 ) = A when A e. CC"),
-    ("( sqrt ` A )", "|- 0 <_ ( sqrt ` A ) when A e. RR & 0 <_ A"),
-    ("( abs ` A )", "|- ( ( abs ` A ) = A \\/ ( abs ` A ) = -u A ) when A e. RR"),
-    ("( |_ ` A )", "|- ( |_ ` A ) <_ A when A e. RR"),
-    ("( |_ ` A )", "|- A < ( ( |_ ` A ) + 1 ) when A e. RR"),
-    ("( |^ ` A )", CEILING),
-    ("( A mod B )", "|- ( A mod B ) = ( A - ( B x. ( |_ ` ( A / B ) ) ) ) when A e. RR & B e. RR+"),
-    ("( A mod B )", "|- ( A mod B ) < B when A e. RR & B e. RR+"),
-    ("( M gcd N )", "|- ( ( M gcd N ) || M /\\ ( M gcd N ) || N ) when M, N e. ZZ"),
-    ("( M lcm N )", "|- ( ( M lcm N ) x. ( M gcd N ) ) = ( M x. N ) when M, N e. NN"),
-    ("( ! ` ( N + 1 ) )", "|- ( ! ` ( N + 1 ) ) = ( ( ! ` N ) x. ( N + 1 ) ) when N e. NN0"),
-    ("( A ^ ( N - 1 ) )", "|- ( A ^ N ) = ( ( A ^ ( N - 1 ) ) x. A ) when A e. CC & N e. NN"),
-    ("( A ^ N )", "|- 1 <_ ( A ^ N ) when A e. RR & N e. NN0 & 1 <_ A"),
-    ("( sin ` A )", "|- ( ( ( sin ` A ) ^ 2 ) + ( ( cos ` A ) ^ 2 ) ) = 1 when A e. CC"),
-    ("( sin ` A )", "|- ( -u 1 <_ ( sin ` A ) /\\ ( sin ` A ) <_ 1 ) when A e. RR"),
-    ("( cos ` A )", "|- ( -u 1 <_ ( cos ` A ) /\\ ( cos ` A ) <_ 1 ) when A e. RR"),
-    ("( tan ` A )", "|- ( tan ` A ) = ( ( sin ` A ) / ( cos ` A ) ) when A e. CC & ( cos ` A ) =/= 0"),
-    ("( log ` ( A x. B ) )", "|- ( log ` ( A x. B ) ) = ( ( log ` A ) + ( log ` B ) ) when A, B e. RR+"),
-    ("( log ` ( A / B ) )", "|- ( log ` ( A / B ) ) = ( ( log ` A ) - ( log ` B ) ) when A, B e. RR+"),
-    ("( log ` ( A ^ N ) )", "|- ( log ` ( A ^ N ) ) = ( N x. ( log ` A ) ) when A e. RR+ & N e. ZZ"),
-    ("( log ` ( A ^c B ) )", "|- ( log ` ( A ^c B ) ) = ( B x. ( log ` A ) ) when A e. RR+ & B e. RR"),
-    ("( B logb X )", "|- ( B logb X ) = ( ( log ` X ) / ( log ` B ) ) when B e. ( ZZ>= ` 2 ) & X e. RR+"),
-];
-pub(super) const RECIPROCAL: Text = "|- ( A x. ( 1 / A ) ) = 1 when A e. CC & A =/= 0";
 
 /// That a polynomial has a sign. It is proved only if a certificate uses it.
 pub(super) struct Constraint {
@@ -199,46 +166,6 @@ impl Prover<'_> {
             });
         }
         Ok(polynomials)
-    }
-
-    /// Learns what can be said of an atom. `false` if nothing was new.
-    fn explore(&mut self, atom: &Term) -> Attempt<bool> {
-        let depth = self.depth();
-        let values = self.scopes.iter().map(|scope| scope.equations.len()).sum();
-        if self.scopes[depth].explored.insert(atom.clone(), values) == Some(values) {
-            return Ok(false);
-        }
-        if let Some(value) = self.operate(atom).tried()? {
-            return self.learn_equal(value);
-        }
-        let mut facts = Vec::new();
-        for (shape, law) in LAWS {
-            if let Some(parts) = self.syntax.values(shape, atom) {
-                facts.extend(self.by(law, &[], &parts.iter().collect::<Vec<_>>()).tried()?);
-            }
-        }
-        let positive = self.closure(&self.syntax.make("0 < A", [atom])).tried()?;
-        facts.extend(if positive.is_some() {
-            positive
-        } else {
-            self.closure(&self.syntax.make("0 <_ A", [atom])).tried()?
-        });
-        let mut is_new = false;
-        for fact in facts {
-            is_new |= self.learn(&fact)?;
-        }
-        let conversions: [fn(&mut Self, &Term) -> Attempt<Equal>; 3] =
-            [Self::evaluate_arguments, Self::unfold_application, Self::split_range];
-        for convert in conversions {
-            if let Some(equal) = convert(self, atom).tried()? {
-                is_new |= self.learn_equal(equal)?;
-            }
-        }
-        Ok(is_new)
-    }
-
-    pub(super) fn learn_equal(&mut self, equal: Equal) -> Attempt<bool> {
-        equal.proof.map_or(Ok(false), |fact| self.learn(&fact))
     }
 
     /// The basis of the system's equations, which grows from that of the assumptions before.
