@@ -144,6 +144,10 @@ impl Prover<'_> {
                     0,
                 )?;
             }
+            if *role == Role::Assumed {
+                fact =
+                    self.literally("( ph -> ( ps -> ch ) ) |- ( ( ph /\\ ps ) -> ch )", &[&fact], &[], 0)?;
+            }
             premises.push(fact.step);
         }
         let conclusion = instance(&schema.conclusion, &values);
@@ -163,7 +167,7 @@ impl Prover<'_> {
                     self.detach(way, &major, &minor)?
                 }
                 Role::Detached(way) => self.detach(way, &fact, &minor)?,
-                Role::Closed | Role::Deduced | Role::Quantified => return Err(Failure::Inapplicable),
+                _ => return Err(Failure::Inapplicable),
             };
         }
         Ok(fact)

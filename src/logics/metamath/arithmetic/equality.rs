@@ -1,116 +1,43 @@
-//! Congruence closure with proofs: all that follows from equations by symmetry, transitivity and replacing
-//! equals, in any constructor that the library has a congruence lemma for.
-//!
-//! Each merge of two classes adds one edge, so the edges form a forest (Nieuwenhuis and Oliveras, "Proof-Producing
-//! Congruence Closure"). The path between the arguments of a congruence is older than its edge, so explaining ends.
+//! All that follows from equations by symmetry, transitivity and replacing equals, in any constructor that the
+//! library has a congruence lemma for: proofs read off the [e-graph](super::graph).
 
+use super::graph::{Age, Graph};
 use super::lemmas::Detachment;
 use super::{Attempt, Equal, Fact, Failure, Prover, Tentative};
-use crate::source::{Budget, Result, deep};
+use crate::source::deep;
 use crate::term::Term;
-use rustc_hash::FxHashMap;
-
-#[derive(Default)]
-struct Classes {
-    terms: Vec<Term>,
-    numbers: FxHashMap<Term, usize>,
-    parents: Vec<usize>,
-    /// For each term its neighbours, with the equation unless the edge is a congruence.
-    edges: Vec<Vec<(usize, Option<Fact>)>>,
-}
-
-impl Classes {
-    fn add(&mut self, term: &Term) -> usize {
-        if let Some(&number) = self.numbers.get(term) {
-            return number;
-        }
-        term.descend(|| term.args().iter().for_each(|arg| _ = self.add(arg)));
-        self.numbers.insert(term.clone(), self.terms.len());
-        self.parents.push(self.terms.len());
-        self.edges.push(Vec::new());
-        self.terms.push(term.clone());
-        self.terms.len() - 1
-    }
-
-    fn class(&mut self, term: &Term) -> usize {
-        let mut at = self.add(term);
-        while self.parents[at] != at {
-            self.parents[at] = self.parents[self.parents[at]];
-            at = self.parents[at];
-        }
-        at
-    }
-
-    fn merge(&mut self, a: &Term, b: &Term, why: Option<&Fact>) -> bool {
-        let [first, second] = [a, b].map(|term| self.class(term));
-        if first != second {
-            self.parents[first] = second;
-            let [a, b] = [a, b].map(|term| self.numbers[term]);
-            self.edges[a].push((b, why.cloned()));
-            self.edges[b].push((a, why.cloned()));
-        }
-        first != second
-    }
-
-    fn close(&mut self, budget: &Budget) -> Result<()> {
-        let mut has_merged = true;
-        while std::mem::take(&mut has_merged) {
-            budget.spend(8 * self.terms.len())?;
-            let mut by_signature = FxHashMap::default();
-            for term in self.terms.clone() {
-                let classes: Vec<usize> = term.args().iter().map(|arg| self.class(arg)).collect();
-                let first =
-                    by_signature.entry((term.head().clone(), classes)).or_insert_with(|| term.clone());
-                has_merged |= self.merge(&term, first, None);
-            }
-        }
-        Ok(())
-    }
-
-    /// The edges from one term to another of its class.
-    fn path(&self, from: &Term, to: &Term) -> Vec<(&Term, &Option<Fact>)> {
-        let mut onwards = FxHashMap::default();
-        let mut pending = vec![(self.numbers[to], usize::MAX)];
-        while let Some((at, came_from)) = pending.pop() {
-            for (next, why) in self.edges[at].iter().filter(|edge| edge.0 != came_from) {
-                onwards.insert(*next, (at, why));
-                pending.push((*next, at));
-            }
-        }
-        let steps = std::iter::successors(onwards.get(&self.numbers[from]), |(at, _)| onwards.get(at));
-        steps.map(|&(at, why)| (&self.terms[at], why)).collect()
-    }
-}
 
 impl Prover<'_> {
-    fn classes(&mut self, also: &Term) -> Attempt<Classes> {
-        let mut classes = Classes::default();
-        classes.add(also);
-        for fact in self.hypotheses(|_, _| true) {
-            classes.add(&fact.claim);
-            if self.is_equality(&fact.claim) {
-                classes.merge(&fact.claim.args()[0], &fact.claim.args()[1], Some(&fact));
-            }
-        }
-        classes.close(self.budget)?;
-        Ok(classes)
-    }
-
-    fn is_equality(&self, claim: &Term) -> bool {
+    pub(super) fn is_equality(&self, claim: &Term) -> bool {
         self.syntax.is("A = B", claim) || self.syntax.is("( ph <-> ps )", claim)
     }
 
-    fn explain(&mut self, classes: &Classes, from: &Term, to: &Term) -> Attempt<Equal> {
+    /// Puts a fact into the graph. `false` if it told nothing new.
+    pub(super) fn enter(&self, graph: &mut Graph, fact: &Fact, age: Age) -> bool {
+        let id = graph.add(&fact.claim, age);
+        let is_new = graph.class(id).truth.as_ref().is_none_or(|(known, _)| fact.depth < known.depth);
+        if is_new {
+            graph.class_mut(id).truth = Some((fact.clone(), age));
+        }
+        match graph.nodes[id].args[..] {
+            [left, right] if self.is_equality(&fact.claim) => {
+                graph.merge(left, right, Some(fact.clone())) || is_new
+            }
+            _ => is_new,
+        }
+    }
+
+    fn explain(&mut self, graph: &Graph, from: &Term, to: &Term) -> Attempt<Equal> {
         let mut equal = Equal::same(from);
-        for (next, why) in if from == to { Vec::new() } else { classes.path(from, to) } {
-            self.budget.spend(classes.terms.len())?;
+        for (next, why) in graph.path(from, to) {
+            self.budget.spend(16)?;
             let step = match why.clone().map(Equal::of) {
                 Some(stated) if stated.right == *next => stated,
                 Some(stated) => self.reversed(stated)?,
                 None => {
                     let pairs = equal.right.args().iter().zip(next.args());
                     let parts = pairs
-                        .map(|(a, b)| deep(|| self.explain(classes, a, b)))
+                        .map(|(a, b)| deep(|| self.explain(graph, a, b)))
                         .collect::<Attempt<Vec<_>>>()?;
                     self.congruent(&equal.right, &parts)?
                 }
@@ -120,47 +47,83 @@ impl Prover<'_> {
         Ok(equal)
     }
 
-    /// An equality whose sides are in one class, or a claim that is in the class of a hypothesis.
-    pub(super) fn by_congruence(&mut self, claim: &Term) -> Attempt<Fact> {
-        let mut classes = self.classes(claim)?;
-        self.follows(&mut classes, claim)
+    /// Whether [`Self::fetch`] has all that it needs.
+    pub(super) fn shows(&self, graph: &Graph, claim: &Term) -> bool {
+        graph.find(claim).is_some_and(|class| graph.class(class).truth.is_some())
+            || self.has_equal_sides(graph, claim)
+            || self
+                .syntax
+                .conjuncts(claim)
+                .is_some_and(|parts| claim.descend(|| parts.iter().all(|part| self.shows(graph, part))))
     }
 
-    fn follows(&mut self, classes: &mut Classes, claim: &Term) -> Attempt<Fact> {
-        if let [left, right] = claim.args()
-            && self.is_equality(claim)
-            && classes.class(left) == classes.class(right)
-        {
-            return self.explain(classes, left, right).and_then(|equal| self.stated(equal));
-        }
-        let class = classes.class(claim);
-        let hypotheses = self.hypotheses(|_, _| true);
-        let known = hypotheses
-            .iter()
-            .find(|fact| classes.class(&fact.claim) == class)
-            .ok_or(Failure::Inapplicable)?;
-        match self.explain(classes, &known.claim, claim)?.proof {
-            Some(same) => self.detach(Detachment::Forwards, &same, known),
-            None => Ok(known.clone()),
-        }
+    fn has_equal_sides(&self, graph: &Graph, claim: &Term) -> bool {
+        let is_same =
+            |a: &Term, b: &Term| a == b || graph.find(a).is_some_and(|class| graph.find(b) == Some(class));
+        matches!(claim.args(), [left, right] if self.is_equality(claim) && is_same(left, right))
     }
 
-    /// `F.`, where what a hypothesis denies follows by congruence.
-    pub(super) fn refute_by_congruence(&mut self) -> Attempt<Fact> {
-        let mut classes = self.classes(&self.syntax.make("F.", []))?;
-        for fact in self.hypotheses(|_, _| true) {
-            if let Some([a, b]) = self.syntax.parts("A =/= B", &fact.claim)
-                && let Some(equal) =
-                    self.follows(&mut classes, &self.syntax.make("A = B", [&a, &b])).tried()?
-            {
-                return self.unequal_yet_equal(&fact, &equal);
+    /// A claim in the class of a fact, an equality within one class, or a conjunction of such.
+    pub(super) fn fetch(&mut self, graph: &mut Graph, claim: &Term) -> Attempt<Fact> {
+        if let Some(fact) = self.known(claim) {
+            return Ok(fact);
+        }
+        if self.has_equal_sides(graph, claim) {
+            claim.args().iter().for_each(|side| _ = graph.add(side, Age::MAX));
+            if let Some(equal) = self.explain(graph, &claim.args()[0], &claim.args()[1]).tried()? {
+                return self.stated(equal);
             }
-            if let Some([denied]) = self.syntax.parts("-. ph", &fact.claim)
-                && let Some(holds) = self.follows(&mut classes, &denied).tried()?
-            {
-                return self.by("ph & -. ph |- F.", &[&holds, &fact], &[]);
+        }
+        if let Some((known, _)) = graph.find(claim).and_then(|class| graph.class(class).truth.clone()) {
+            graph.add(claim, Age::MAX);
+            return match self.explain(graph, &known.claim, claim)?.proof {
+                Some(same) => self.detach(Detachment::Forwards, &same, &known),
+                None => Ok(known),
+            };
+        }
+        let parts = self.syntax.conjuncts(claim).ok_or(Failure::Inapplicable)?;
+        let parts = parts.iter().map(|part| deep(|| self.fetch(graph, part))).collect::<Attempt<Vec<_>>>()?;
+        self.conjoin(&parts)
+    }
+
+    /// `F.`, where the graph shows what one of its facts denies.
+    pub(super) fn conflict(&mut self, graph: &mut Graph) -> Attempt<Fact> {
+        for shape in ["-. ph", "A =/= B"] {
+            let Some(head) = self.syntax.head(shape) else { continue };
+            for id in graph.with_head(&head).to_vec() {
+                let denial = graph.nodes[id].term.clone();
+                let denied = match denial.args() {
+                    [left, right] => self.syntax.make("A = B", [left, right]),
+                    args => args[0].clone(),
+                };
+                if graph.class(id).truth.is_some()
+                    && self.shows(graph, &denied)
+                    && let Some(holds) = self.fetch(graph, &denied).tried()?
+                    && let Some(denial) = self.fetch(graph, &denial).tried()?
+                {
+                    return match denial.claim.args() {
+                        [_, _] => self.unequal_yet_equal(&denial, &holds),
+                        _ => self.by("ph & -. ph |- F.", &[&holds, &denial], &[]),
+                    };
+                }
             }
         }
         Err(Failure::Inapplicable)
+    }
+
+    /// The graph of the hypotheses.
+    pub(super) fn graph(&mut self) -> Attempt<Graph> {
+        let mut graph = Graph::default();
+        for fact in self.hypotheses(|_, _| true) {
+            self.budget.spend(8 * fact.claim.size())?;
+            self.enter(&mut graph, &fact, 0);
+        }
+        Ok(graph)
+    }
+
+    pub(super) fn by_congruence(&mut self, claim: &Term) -> Attempt<Fact> {
+        let mut graph = self.graph()?;
+        graph.add(claim, 0);
+        self.fetch(&mut graph, claim)
     }
 }

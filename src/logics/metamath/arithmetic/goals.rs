@@ -68,7 +68,7 @@ impl Prover<'_> {
         }
     }
 
-    fn by_arithmetic(&mut self, claim: &Term, reach: Reach) -> Attempt<Fact> {
+    pub(super) fn by_arithmetic(&mut self, claim: &Term, reach: Reach) -> Attempt<Fact> {
         let mut swapped = [
             ("A > B", "B < A |- A > B when A, B e. _V", "B < A"),
             ("A >_ B", "B <_ A |- A >_ B when A, B e. _V", "B <_ A"),

@@ -44,6 +44,8 @@ pub(super) enum Role {
     Deduced,
     /// A `$e` `( ( ph /\ x e. A ) -> P )`, for the hypothesis `A. x e. A P`.
     Quantified,
+    /// Any other `$e` `( ( ph /\ Q ) -> P )`, for the hypothesis `( Q -> P )`.
+    Assumed,
     Detached(Detachment),
     /// The same with both sides negated.
     Denied(Detachment),
@@ -186,18 +188,7 @@ impl<'a> Lemmas<'a> {
             let typecode = schema.variables[slot_of(&antecedent)?].1;
             start.bind(&antecedent, Schema::slot(rule.variables, typecode));
             body = rest;
-            for need in &mut needs {
-                if let Some([own, claim]) = syntax.parts("( ph -> ps )", &need.1)
-                    && own == antecedent
-                {
-                    *need = (Role::Deduced, claim);
-                } else if let Some([own, x, set, claim]) =
-                    syntax.parts("( ( ph /\\ x e. A ) -> ps )", &need.1)
-                    && own == antecedent
-                {
-                    *need = (Role::Quantified, syntax.make("A. x e. A ph", [&x, &set, &claim]));
-                }
-            }
+            needs.iter_mut().for_each(|need| *need = self.role(&need.1, &antecedent));
         }
         let (needs, values) = self.readings(body, needs).into_iter().find_map(|(conclusion, needs)| {
             let mut instantiation = start.clone();
@@ -214,6 +205,70 @@ impl<'a> Lemmas<'a> {
             needs: needs.iter().map(supplied).collect::<Option<_>>()?,
             standing: Some((self.standing)(id)).filter(|&standing| standing != Standing::Barred)?,
         })
+    }
+
+    /// A `$e` of a deduction under `antecedent`, as a hypothesis of a rule.
+    fn role(&self, essential: &Term, antecedent: &Term) -> (Role, Term) {
+        let syntax = &self.syntax;
+        match (syntax.parts("( ph -> ps )", essential), syntax.parts("( ( ph /\\ ps ) -> ch )", essential)) {
+            (Some([own, claim]), _) if own == *antecedent => (Role::Deduced, claim),
+            (_, Some([own, assumption, claim])) if own == *antecedent => {
+                match syntax.parts("x e. A", &assumption) {
+                    Some([x, set]) => (Role::Quantified, syntax.make("A. x e. A ph", [&x, &set, &claim])),
+                    None => (Role::Assumed, syntax.make("( ph -> ps )", [&assumption, &claim])),
+                }
+            }
+            _ => (Role::Closed, essential.clone()),
+        }
+    }
+
+    /// An assertion as a lemma of its own, with the role of each hypothesis and its variables.
+    pub(super) fn cited(&self, id: AssertionId) -> Option<(Rc<Lemma>, Vec<Role>, Vec<Term>)> {
+        let schema = self.syntax.theory.schema(id).ok()?;
+        let as_deduction =
+            self.syntax.parts("( ph -> ps )", &schema.conclusion).and_then(|[antecedent, body]| {
+                let needs: Vec<(Role, Term)> =
+                    schema.hypotheses.iter().map(|own| self.role(own, &antecedent)).collect();
+                let mut parts = needs.iter().map(|need| &need.1).chain([&body]).flat_map(Term::subterms);
+                Some((
+                    slot_of(&antecedent).filter(|_| parts.all(|part| *part != antecedent))?,
+                    body.clone(),
+                    needs.clone(),
+                ))
+            });
+        let (antecedent, conclusion, needs) = match as_deduction {
+            Some((slot, body, needs)) => (Some(slot), body, needs),
+            None => (
+                None,
+                schema.conclusion.clone(),
+                schema.hypotheses.iter().map(|own| (Role::Closed, own.clone())).collect(),
+            ),
+        };
+        // The antecedent moves to the last slot.
+        let mut order: Vec<usize> = (0..schema.variables.len()).collect();
+        order.sort_by_key(|&slot| Some(slot) == antecedent);
+        let mut places = order.clone();
+        order.iter().enumerate().for_each(|(place, &slot)| places[slot] = place);
+        let slots: Vec<Term> =
+            places.iter().zip(&schema.variables).map(|(&place, own)| Schema::slot(place, own.1)).collect();
+        let rule = Rule {
+            conclusion: instance(&conclusion, &slots),
+            hypotheses: needs.iter().map(|need| instance(&need.1, &slots)).collect(),
+            premises: needs.len(),
+            variables: slots.len() - usize::from(antecedent.is_some()),
+        };
+        let variables = order[..rule.variables].iter().map(|&slot| slots[slot].clone()).collect();
+        let roles: Vec<Role> = needs.iter().map(|need| need.0).collect();
+        let needs =
+            roles.iter().enumerate().map(|(place, &role)| (role, Supply::Hypothesis(place))).collect();
+        let form = Form {
+            id,
+            variables: places,
+            is_deduction: antecedent.is_some(),
+            needs,
+            standing: Standing::Welcome,
+        };
+        Some((Rc::new(Lemma { rule, forms: OnceCell::from(vec![form]) }), roles, variables))
     }
 
     /// What can be concluded from `body` by detaching, each with all that is then needed.
@@ -278,8 +333,9 @@ mod tests {
         let lemmas = Lemmas::new(&theory, &|_| Standing::Welcome);
         let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/src/logics/metamath/arithmetic");
         let mut rules = Vec::new();
-        for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-            if !path.ends_with("syntax.rs") && !path.ends_with("lemmas.rs") {
+        let entries = [folder, &format!("{folder}/saturation")].map(|own| std::fs::read_dir(own).unwrap());
+        for path in entries.into_iter().flatten().map(|entry| entry.unwrap().path()) {
+            if path.is_file() && !path.ends_with("syntax.rs") && !path.ends_with("lemmas.rs") {
                 let code = std::fs::read_to_string(path).unwrap().replace("\\\n", "").replace("\\\\", "\\");
                 let literals = code.split('"').skip(1).step_by(2).filter(|text| text.contains("|- "));
                 rules.extend(literals.map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")));

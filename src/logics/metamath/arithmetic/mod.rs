@@ -21,6 +21,7 @@ mod equality;
 mod evaluation;
 mod functions;
 mod goals;
+mod graph;
 mod hypotheses;
 mod ideal;
 mod induction;
@@ -34,6 +35,7 @@ mod products;
 mod quantifiers;
 mod refutation;
 mod ring;
+mod saturation;
 mod signs;
 mod syntax;
 mod system;
@@ -53,7 +55,7 @@ const MOST_OBSTACLES: usize = 4;
 
 /// From `Linear` on, each does all that those before it do.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Method {
+enum Method {
     Compute,
     Closure,
     Ring,
@@ -255,6 +257,21 @@ impl<'a> Prover<'a> {
         outcome?.unwrap_or(Err(Failure::Inapplicable))
     }
 
+    /// Nothing, at once, in a library that has no implication or no classes.
+    fn whole_proof(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Attempt<Derivation>,
+    ) -> Result<Option<Derivation>, Error> {
+        if ["( ph -> ps )", "A = B"].iter().any(|shape| self.syntax.head(shape).is_none()) {
+            return Ok(None);
+        }
+        match self.capped(steps, work) {
+            Err(Failure::Stopped(error)) => Err(error),
+            outcome => Ok(outcome.ok()),
+        }
+    }
+
     fn start(&mut self, givens: &[(Sym, Term)], goal: &Term, method: Method) -> Attempt<()> {
         self.problem = givens.iter().map(|given| &given.1).chain([goal]).cloned().collect();
         for (name, statement) in givens {
@@ -273,6 +290,10 @@ impl<'a> Prover<'a> {
     fn derivation(&mut self, givens: &[(Sym, Term)], goal: &Term, method: Method) -> Attempt<Derivation> {
         self.start(givens, goal, method)?;
         let last = self.prove(goal, method)?.step;
+        Ok(self.steps_towards(last))
+    }
+
+    fn steps_towards(&mut self, last: usize) -> Derivation {
         let mut is_needed = vec![false; last + 1];
         is_needed[last] = true;
         for at in (0..=last).rev() {
@@ -289,21 +310,33 @@ impl<'a> Prover<'a> {
             }
             kept.extend(is_needed.then_some(step));
         }
-        Ok(Derivation(kept))
+        Derivation(kept)
     }
 }
 
-/// A whole proof of `goal`, if one is found within so many steps of the budget.
+/// A whole proof of `goal`, if `algebra` finds one within so many steps of the budget.
 pub(super) fn derive<'a>(
     lemmas: &'a Lemmas<'a>,
     givens: &[(Sym, Term)],
     goal: &Term,
-    method: Method,
     steps: u64,
     budget: &'a Budget,
 ) -> Result<Option<Derivation>, Error> {
-    match Prover::new(lemmas, budget).capped(steps, |prover| prover.derivation(givens, goal, method)) {
-        Err(Failure::Stopped(error)) => Err(error),
-        outcome => Ok(outcome.ok()),
-    }
+    Prover::new(lemmas, budget).whole_proof(steps, |prover| prover.derivation(givens, goal, Method::Induction))
+}
+
+/// The same by reasoning forwards from `assertions`, which come the likeliest first.
+pub(super) fn saturate<'a>(
+    lemmas: &'a Lemmas<'a>,
+    givens: &[(Sym, Term)],
+    goal: &Term,
+    assertions: &[AssertionId],
+    steps: u64,
+    budget: &'a Budget,
+) -> Result<Option<Derivation>, Error> {
+    Prover::new(lemmas, budget).whole_proof(steps, |prover| {
+        prover.start(givens, goal, Method::Linear)?;
+        let last = prover.saturate(goal, assertions)?.step;
+        Ok(prover.steps_towards(last))
+    })
 }

@@ -86,7 +86,7 @@ impl Prover<'_> {
             }
             let depth = self.depth();
             self.scopes[depth].used.insert(stated.claim.clone());
-            let exists = self.renamed(&stated).tried()?.unwrap_or(stated);
+            let exists = self.renamed(&stated, &stated.claim).tried()?.unwrap_or(stated);
             let [x, set, property] =
                 self.syntax.parts("E. x e. A ph", &exists.claim).ok_or(Failure::Inapplicable)?;
             if self.depth_without(&x) < depth {
@@ -102,10 +102,10 @@ impl Prover<'_> {
     }
 
     /// The same with a variable that nothing else has.
-    fn renamed(&mut self, exists: &Fact) -> Attempt<Fact> {
+    pub(super) fn renamed(&mut self, exists: &Fact, goal: &Term) -> Attempt<Fact> {
         let [x, _, property] =
             self.syntax.parts("E. x e. A ph", &exists.claim).ok_or(Failure::Inapplicable)?;
-        let y = self.fresh_variable(&[&exists.claim])?;
+        let y = self.fresh_variable(&[&exists.claim, goal])?;
         let instance = self.substitution(&x, &self.syntax.as_class(&y), &property)?;
         self.by("( x = y -> ( ph <-> ps ) ) & E. x e. A ph |- E. y e. A ps", &[&instance, exists], &[])
     }
@@ -222,19 +222,20 @@ impl Prover<'_> {
     }
 
     fn instance(&mut self, all: &Fact, value: &Term) -> Attempt<Fact> {
-        let [x, set, property] =
-            self.syntax.parts("A. x e. A ph", &all.claim).ok_or(Failure::Inapplicable)?;
-        let member = self.require(&self.syntax.make("A e. B", [value, &set]))?;
+        let member = self.require(&self.syntax.make("A e. B", [value, &all.claim.args()[1]]))?;
+        let fact = self.specialise(all, &member)?;
+        self.restate(&fact, &[Do(Self::evaluate_constants)])
+    }
+
+    /// What `A. x e. S P` says of a member of `S`.
+    pub(super) fn specialise(&mut self, all: &Fact, member: &Fact) -> Attempt<Fact> {
+        let [x, _, property] = self.syntax.parts("A. x e. A ph", &all.claim).ok_or(Failure::Inapplicable)?;
+        let value = &member.claim.args()[0];
         if *value == self.syntax.as_class(&x) {
-            return self.by("A. x e. A ph & x e. A |- ph", &[all, &member], &[]);
+            return self.by("A. x e. A ph & x e. A |- ph", &[all, member], &[]);
         }
         let instance = self.substitution(&x, value, &property)?;
-        let fact = self.by(
-            "( x = A -> ( ph <-> ps ) ) & A. x e. B ph & A e. B |- ps",
-            &[&instance, all, &member],
-            &[],
-        )?;
-        self.restate(&fact, &[Do(Self::evaluate_constants)])
+        self.by("( x = A -> ( ph <-> ps ) ) & A. x e. B ph & A e. B |- ps", &[&instance, all, member], &[])
     }
 
     /// Evaluates the parts that have no variables, so that `( F ` ( 1 + 1 ) )` is seen to be `( F ` 2 )`.

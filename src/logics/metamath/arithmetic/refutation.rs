@@ -66,7 +66,9 @@ impl<'a> Prover<'a> {
         let ways: [(Reach, Way<'a>); 13] = [
             (Reach::Linear, Self::by_ideal),
             (Reach::Nonlinear, Self::by_literals),
-            (Reach::Quantifiers, |prover, _, _, _| Progress::of(prover.refute_by_congruence())),
+            (Reach::Quantifiers, |prover, _, _, _| {
+                Progress::of(prover.graph().and_then(|mut graph| prover.conflict(&mut graph)))
+            }),
             (Reach::Linear, Self::by_cut),
             (Reach::Quantifiers, |prover, _, _, branch| prover.by_witness(*branch)),
             (Reach::Quantifiers, Self::by_instances),

@@ -89,6 +89,10 @@ impl<'a> Syntax<'a> {
         self.with_pattern(pattern, |pattern| bind(pattern, term, &mut [None; 6]).then_some(())).is_some()
     }
 
+    pub fn head(&self, pattern: Text) -> Option<Head> {
+        self.with_pattern(pattern, |pattern| Some(pattern.head().clone()))
+    }
+
     /// Where the library lacks a symbol, this is a term that no lemma can mention.
     pub fn make<const N: usize>(&self, pattern: Text, parts: [&Term; N]) -> Term {
         self.with_pattern(pattern, |pattern| Some(instance(pattern, &parts.map(Term::clone))))

@@ -21,7 +21,7 @@ mod strings;
 mod wishes;
 
 use super::Metamath;
-use super::arithmetic::{self, Lemmas, Method, Standing};
+use super::arithmetic;
 use crate::logics::auto::{Clock, Found, Options, Searchable, Step, replay};
 use crate::logics::usage::Use;
 use crate::metamath::theory::{Matching, Theory};
@@ -37,6 +37,7 @@ use resolution::Resolution;
 use rule_set::{MOST_RULES, RuleSet, Steps, Turn};
 use search::Search;
 use std::cell::OnceCell;
+use std::time::Duration;
 use wishes::Wishes;
 
 /// Goals that a descent from the root may look at.
@@ -49,50 +50,35 @@ const FAVOUR: usize = 6;
 /// So many of those steps take about as long as one of the best-first search.
 const STEPS_PER_EXPANSION: usize = 1024;
 
-/// Steps of the budget that the procedures get, and their share of the time.
-const PROCEDURE_STEPS: u64 = 60_000_000;
-const PROCEDURE_SHARE: f32 = 0.7;
-/// The longest of their proofs that is printed step by step, and the longest that is worth replaying.
-const LONGEST_PRINTED: usize = 40;
-const LONGEST_DERIVED: usize = 200_000;
+/// The turn of the best-first search after which the search forwards has its go.
+const SATURATION_TURN: usize = 1 << 16;
+/// A procedure's proof is long for what it shows, so the search gets these first turns to find a shorter one, if
+/// there is this much time.
+const LAST_BRIEF_TURN: usize = 1 << 13;
+const TIME_TO_SHORTEN: Duration = Duration::from_secs(2);
+const SHORT_ENOUGH: usize = 5;
+
+/// How long a search goes on.
+#[derive(Clone, Copy, PartialEq)]
+enum Patience {
+    Brief,
+    UntilTheClockStops,
+}
 
 impl Searchable for Metamath {
-    fn derive(
-        runner: &Runner<'_, Self>,
-        goal: &Goal,
-        options: &Options,
-        clock: &Clock,
-    ) -> Result<Option<Vec<Step>>> {
-        let theory = &*runner.logic.theory;
-        let formula = runner.tree.formula(goal);
-        if theory.matching == Matching::Strings || theory.has_notation() || formula.contains(Contains::WORK) {
-            return Ok(None);
-        }
-        let wishes = Wishes::new(options, runner)?;
-        let usage = theory.usage(runner.budget)?;
-        let standing =
-            |id| if wishes.allow(theory, usage, id) { Standing::Welcome } else { Standing::Barred };
-        let lemmas = Lemmas::new(theory, &standing);
+    fn derive(runner: &Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Option<Vec<Step>>> {
         let givens = givens(runner, goal, options)?;
-        let budget = clock.allowance.open();
-        let derived = budget.within(clock.time_left().mul_f32(PROCEDURE_SHARE), || {
-            arithmetic::derive(&lemmas, &givens, &formula, Method::Induction, PROCEDURE_STEPS, &budget)
-        })?;
-        if std::env::var("QSTAT").is_ok() {
-            eprintln!(
-                "QSTAT {} {:?} {:?}",
-                budget.spent(),
-                clock.time_left(),
-                derived.as_ref().map(|d| d.as_ref().map(|d| d.0.len()))
-            );
-        }
-        let Some(derivation) = derived.flatten().filter(|own| own.0.len() <= LONGEST_DERIVED) else {
+        let wishes = Wishes::new(options, runner)?;
+        let formula = runner.tree.formula(goal);
+        if std::env::var("QONLY").is_ok() { return Ok(None); }
+        let Some(steps) = procedures::derive(&runner.logic.theory, &givens, &formula, &wishes, clock)? else {
             return Ok(None);
         };
-        Ok(match procedures::plan(theory, &derivation).filter(|plan| plan.steps() <= LONGEST_PRINTED) {
-            Some(plan) => Some(plan.labels().map(|label| Step::Apply(Use::of(label, 1))).collect()),
-            None => procedures::shared_steps(theory, &derivation),
-        })
+        if steps.len() <= SHORT_ENOUGH && wishes.preferred.is_empty() || clock.time_left() < TIME_TO_SHORTEN {
+            return Ok(Some(steps));
+        }
+        let shorter = search_terms(runner, goal, givens, wishes, clock, Patience::Brief)?.ok().filter(|own| own.len() <= steps.len());
+        Ok(Some(shorter.map_or(steps, |uses| uses.into_iter().map(Step::Apply).collect())))
     }
 
     fn search(runner: &mut Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Found> {
@@ -102,7 +88,7 @@ impl Searchable for Metamath {
         if theory.matching == Matching::Strings || theory.is_judgement(&runner.tree.formula(goal)) {
             strings::search(runner, goal, &givens, &wishes, clock)
         } else {
-            search_terms(runner, goal, givens, wishes, clock)
+            search_terms(runner, goal, givens, wishes, clock, Patience::UntilTheClockStops)
         }
     }
 }
@@ -120,6 +106,7 @@ fn search_terms(
     givens: Vec<(Sym, Term)>,
     wishes: Wishes,
     clock: &Clock,
+    patience: Patience,
 ) -> Result<Found> {
     let Runner { logic, world, settings, tree, .. } = runner;
     let formula = tree.formula(goal);
@@ -148,6 +135,7 @@ fn search_terms(
         let mut best_first = None;
         let is_running = || clock.is_running() && budget.poll().is_ok();
         let mut turn = FIRST_TURN;
+        let mut may_saturate = patience == Patience::UntilTheClockStops;
         loop {
             let steps = |is_favoured| Steps {
                 left: turn * if is_favoured { FAVOUR } else { 1 },
@@ -172,6 +160,12 @@ fn search_terms(
                 .is_none()
                 .then(|| ranker.descent.prove(&problem, &ranker.rules, &problem.goal, ROOT_DESCENT_EFFORT))
                 .flatten();
+            if std::env::var("QONLY").is_ok() {
+                return Ok(match procedures::saturate(ranker, clock)? {
+                    Some(plan) => checked(&plan)?.ok_or_else(|| Error::new("REPLAY")),
+                    None => Err(clock.not_found("")),
+                });
+            }
             let search = best_first.get_or_insert_with(|| Search::new(ranker));
             let mut has_ended = false;
             for _ in 0..turn / STEPS_PER_EXPANSION {
@@ -186,7 +180,15 @@ fn search_terms(
                     break;
                 }
             }
-            if has_ended && (!clock.is_running() || backwards.is_none() && forwards.is_none()) {
+            if (has_ended || turn >= SATURATION_TURN)
+                && std::mem::take(&mut may_saturate)
+                && let Some(plan) = procedures::saturate(ranker, clock)?
+                && let Some(steps) = checked(&plan)?
+            {
+                return Ok(Ok(steps));
+            }
+            let is_over = patience == Patience::Brief && turn >= LAST_BRIEF_TURN;
+            if is_over || has_ended && (!clock.is_running() || backwards.is_none() && forwards.is_none()) {
                 let extent = if rules.is_some() {
                     String::new()
                 } else {
