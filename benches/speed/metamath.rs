@@ -1,6 +1,6 @@
 //! Checking and proving in Debian's Metamath databases.
 
-use crate::running::{QUOD, Run, Shell, corpus, percentile, scratch, variable};
+use crate::running::{QUOD, Run, Shell, corpus, percentile, scratch, table, variable};
 
 fn debian(database: &str) -> String {
     format!("/usr/share/metamath/databases/{database}.mm")
@@ -60,13 +60,18 @@ pub fn proving() {
     println!("peak memory: {} MiB", shell.peak_mebibytes());
 }
 
-/// Has `auto` prove each theorem again within 5 s, and Debian's `metamath` check the proofs.
+/// Has `auto` prove each theorem again.
 fn reprove(database: &str, labels: &[String]) {
+    let goals: Vec<String> = labels.iter().map(|label| format!("prove {label}")).collect();
+    attempt(&format!("{database}.mm"), database, &goals);
+}
+
+/// Gives `auto` 5 s for the goal that each command opens, and has Debian's `metamath` check the proofs.
+fn attempt(title: &str, database: &str, goals: &[String]) {
     let mut shell = Shell::after(&format!("load {}\nset time 5", debian(database)));
-    let mut proves = |label: &&String| {
-        [&format!("prove {label}"), "by auto", "qed"].iter().all(|command| shell.ask(command).0.is_some())
-    };
-    let proved = labels.iter().filter(&mut proves).count();
+    let mut proves =
+        |goal: &&String| [goal, "by auto", "qed"].iter().all(|command| shell.ask(command).0.is_some());
+    let proved = goals.iter().filter(&mut proves).count();
     let export = scratch("auto.mm", "");
     shell.time("set time off");
     shell.time(&format!("export {export}"));
@@ -83,8 +88,8 @@ fn reprove(database: &str, labels: &[String]) {
         "{report}"
     );
     println!(
-        "{database}.mm: {proved} of {}, all accepted by metamath; {} MiB",
-        labels.len(),
+        "{title}: {proved} of {}, all accepted by metamath; {} MiB",
+        goals.len(),
         shell.peak_mebibytes()
     );
 }
@@ -92,11 +97,38 @@ fn reprove(database: &str, labels: &[String]) {
 pub fn auto() {
     let miu = "rM : M\nrI : I\nrU : U\nrGlue : xy\nrMI : |- MI\nr1 : |- xI -> |- xIU\nr2 : |- Mx -> |- Mxx\nr3 : |- xIIIy -> |- xUy\nr4 : |- xUUy -> |- xy";
     println!("MUIUUIU: {:.3} s", Shell::after(&format!("{miu}\ngoal \"|- MUIUUIU\"")).time("by auto"));
+    arithmetic();
+    let goal = |row: &Vec<String>| {
+        let given: Vec<String> =
+            row[2..].iter().filter(|own| !own.is_empty()).map(|own| format!("$ {own} $")).collect();
+        format!("goal $ {} ${}{}", row[1], if given.is_empty() { "" } else { " given " }, given.join(", "))
+    };
+    attempt("miniF2F", "set", &table("minif2f/valid.tsv").iter().map(goal).collect::<Vec<_>>());
     reprove("set", &sample());
 }
 
+/// The first tactic of a session also pays for reading the library's comments.
+fn arithmetic() {
+    let numeral = |digits: &str| "; ".repeat(digits.len() - 1) + &digits.replace("", " ")[1..];
+    let product = format!("( {}x. {})", numeral("73928465019283746557"), numeral("58273649102938475619"));
+    let power = "( ( A e. CC /\\ B e. CC /\\ C e. CC ) -> ( ( ( A + B ) + C ) ^ 5 ) = ?P )";
+    let mut shell = Shell::after(&format!("load {}", debian("set")));
+    for (title, claim, tactic) in
+        [("20 digits by 20", &format!("{product} = ?N")[..], "compute"), ("( A + B + C ) ^ 5", power, "ring")]
+    {
+        shell.time(&format!("goal $ |- {claim} $"));
+        println!(
+            "{title}: `{tactic}` {:.3} s, `qed` {:.3} s",
+            shell.time(&format!("by {tactic}")),
+            shell.time("qed")
+        );
+    }
+}
+
 pub fn auto_on_fresh_samples() {
-    for (database, count) in [("set", 100), ("iset", 50), ("nf", 50), ("ql", 50)] {
+    let held_out = include_str!("../../src/logics/metamath/auto/held-out.txt");
+    reprove("set", &held_out.split_whitespace().map(String::from).collect::<Vec<_>>());
+    for database in ["iset", "nf", "ql"] {
         let listing =
             Shell::after(&format!("load {}\nset rows 1000000", debian(database))).ask("search *").0.unwrap();
         let text = std::fs::read_to_string(debian(database)).unwrap();
@@ -106,6 +138,6 @@ pub fn auto_on_fresh_samples() {
         let labels = listing.lines().filter_map(|line| line.split(' ').next());
         let labels = labels
             .filter(|label| theorems.contains(label) && !label.contains("ALT") && !label.contains("OLD"));
-        reprove(database, &fastrand::Rng::with_seed(2026).choose_multiple(labels.map(String::from), count));
+        reprove(database, &fastrand::Rng::with_seed(2026).choose_multiple(labels.map(String::from), 50));
     }
 }

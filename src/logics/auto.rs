@@ -156,9 +156,11 @@ pub(super) fn auto<L: Searchable>(
             .notes_from(runner.refusal.as_ref().map(|why| why.message().to_owned())));
     }
     runner.remarks.push(format!("# found {}", count(steps.len(), "step")));
-    let command = |step: &Step| if let Step::Apply(usage) = step { Some(format!("by {usage}")) } else { None };
+    let command =
+        |step: &Step| if let Step::Apply(usage) = step { Some(format!("by {usage}")) } else { None };
     // Only `algebra` shares steps, and no list of `apply`s could.
-    let script = steps.iter().map(command).collect::<Option<_>>().unwrap_or_else(|| vec!["by algebra".to_owned()]);
+    let script =
+        steps.iter().map(command).collect::<Option<_>>().unwrap_or_else(|| vec!["by algebra".to_owned()]);
     runner.remarks.extend(script.clone());
     if runner.is_whole() {
         runner.findings.script = script;

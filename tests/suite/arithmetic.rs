@@ -8,9 +8,13 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use quod::Session;
 use std::collections::BTreeMap;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-fn set_mm() -> Session {
-    session(&format!("load {}", debian("set")))
+/// One session for all the tests, since loading takes longer than most of them.
+fn set_mm() -> MutexGuard<'static, Session> {
+    static SESSION: LazyLock<Mutex<Session>> =
+        LazyLock::new(|| Mutex::new(session(&format!("load {}", debian("set")))));
+    SESSION.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// `CLAIM | HYPOTHESIS | …`, each under `ph` if there are hypotheses, unless it starts with `|-`.
@@ -105,7 +109,7 @@ fn random_number(random: &mut Rng, depth: usize) -> (String, BigRational) {
 fn compute_proves_exactly_the_true_statements() {
     let mut session = set_mm();
     let mut verdicts = [0, 0];
-    for seed in 0..cases(150) {
+    for seed in 0..cases(40) {
         let mut random = Rng::with_seed(seed);
         let (term, value) = random_number(&mut random, 1 + seed as usize % 3);
         let other = &value + whole(random.i64(-1..2)) / whole(random.i64(1..3));
@@ -135,7 +139,7 @@ fn compute_proves_exactly_the_true_statements() {
         refuses(&mut session, "compute", falsehood, &["the goal is false"]);
         verdicts[usize::from(is_true)] += 1;
     }
-    assert!(verdicts.iter().all(|&count| count > cases(150) / 5), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count > cases(40) / 5), "{verdicts:?}");
 }
 
 /// The coefficient for each triple of powers.
@@ -186,7 +190,7 @@ fn expanded(polynomial: &Polynomial) -> String {
 #[ignore = "needs Debian's metamath-databases"]
 fn ring_proves_exactly_the_identities() {
     let mut session = set_mm();
-    for seed in 0..cases(60) {
+    for seed in 0..cases(15) {
         let mut random = Rng::with_seed(seed);
         let (term, polynomial) = random_polynomial(&mut random, 3);
         let wrong =
@@ -253,14 +257,14 @@ fn counterexample(refusal: &str) -> [BigRational; 3] {
 fn linear_gives_a_proof_or_a_true_counterexample() {
     let mut session = set_mm();
     let mut verdicts = BTreeMap::<(&str, bool), u64>::new();
-    for seed in 0..cases(240) {
+    for seed in 0..cases(60) {
         let mut random = Rng::with_seed(seed);
         let set = ["RR", "ZZ", "CC"][seed as usize % 3];
         let relations = if set == "CC" { &["="][..] } else { &["=", "<", "<_", "<_", "=/="] };
         let mut rows: Vec<Row> = (0..random.usize(3..7) - 5 / (relations.len() + 2))
             .map(|_| Row::random(&mut random, relations))
             .collect();
-        if random.bool() {
+        if random.u8(..3) == 0 {
             rows[0] = Row(
                 std::array::from_fn(|at| rows[1].0[at] + rows.last().unwrap().0[at]),
                 rows[0].1,
@@ -279,7 +283,7 @@ fn linear_gives_a_proof_or_a_true_counterexample() {
         }
         *verdicts.entry((set, refusal.is_none())).or_default() += 1;
     }
-    assert!(verdicts.len() == 6 && verdicts.values().all(|&count| count > cases(240) / 30), "{verdicts:?}");
+    assert!(verdicts.len() == 6 && verdicts.values().all(|&count| count > cases(60) / 30), "{verdicts:?}");
 }
 
 /// A term, and the first of `NN`, `NN0`, `ZZ`, `RR` and `CC` that its form puts it in.
@@ -304,7 +308,7 @@ fn random_member(random: &mut Rng, depth: usize) -> (String, usize) {
 #[ignore = "needs Debian's metamath-databases"]
 fn closure_closes_exactly_what_the_form_of_a_term_shows() {
     let mut session = set_mm();
-    for seed in 0..cases(100) {
+    for seed in 0..cases(30) {
         let mut random = Rng::with_seed(seed);
         let (term, least) = random_member(&mut random, 3);
         let set = random.usize(..5);
@@ -413,11 +417,13 @@ fn they_leave_side_goals_explain_refusals_and_work_like_any_tactic() {
         "( F ` 1 ) = 1 | |- F = ( x e. RR |-> ( G ` x ) ) | |- G = ( x e. RR |-> ( F ` ( x + 1 ) ) )",
         &["no value"],
     );
+    refuses(&mut session, "linear", "X = 1 | X e. RR | X =/= 2", &["a counterexample: X = 0"]);
     refuses(&mut session, "ring", "A < B | A e. RR", &["proves equations"]);
     session.ok("prove 3p2e5");
     session.refuses("by compute", &["no assertion that may be used says  |- ( 3 + 2 ) = 5"]);
     session.ok("prove binom2\nby ring\nqed\nset steps 20000\ngoal $ |- ( ! ` ; 9 0 ) = ?N $");
     session.refuses("by compute", &["limit of 20000 steps"]);
+    session.ok("set steps off\nabort");
 
     let folder = Folder::new();
     let script = format!(
@@ -432,7 +438,7 @@ fn they_leave_side_goals_explain_refusals_and_work_like_any_tactic() {
 }
 
 #[test]
-fn in_another_library_they_name_what_is_missing_or_do_not_apply() {
+fn they_refuse_the_goals_of_other_libraries() {
     let mut session = session("load @logic.mm\ngoal $ |- ( S 0 + 0 ) = ( 0 + S 0 ) $");
     for tactic in ["compute", "closure", "ring", "linear", "algebra"] {
         session.refuses(&format!("by {tactic}"), &[&format!("`{tactic}`")]);

@@ -1,6 +1,6 @@
 //! `auto`, on libraries small enough to keep here.
 
-use crate::support::{Commands, Folder, LOGIC, MIU, assert_has, session};
+use crate::support::{Commands, Folder, LOGIC, MIU, assert_has, debian, session};
 
 fn steps(output: &str) -> Vec<&str> {
     output.lines().filter(|line| line.starts_with("by ")).collect()
@@ -75,4 +75,26 @@ fn its_options_may_name_a_lemma() {
     let mut session = session("load @logic.mm\ngoal $ |- 0 = 0 $\nhave same : $ |- 0 = 0 $\nby apply(eqid)");
     assert_eq!(steps(&session.ok("by auto(prefer=[same], avoid=[eqid])\nundo")), ["by apply(same)"]);
     assert_eq!(steps(&session.ok("by auto(avoid=[same])")), ["by apply(eqid)"]);
+}
+
+#[test]
+fn a_saved_proof_may_recall_a_finished_step_but_not_an_open_one() {
+    let replayed = |steps: &str| {
+        Folder::new().script(&format!("load @logic.mm\ngoal $ |- ( ps -> ph ) $ given $ |- ph $\nhave p : $ |- ph $\nby assumption\nby auto found \"{steps}\"\nqed"))
+    };
+    replayed("ax-mp p ax-mp #1 ax-mp ax-1 ax-1").exits(0);
+    replayed("ax-mp p #0").fails(1, &["do not prove"]);
+    replayed("ax-mp p #7").fails(1, &["do not prove"]);
+}
+
+#[test]
+#[ignore = "needs Debian's metamath-databases"]
+fn it_reasons_forwards_and_its_procedures_respect_avoid() {
+    let mut session = session(&format!("load {}", debian("set")));
+    let found = session.ok("prove f1veqaeq\nby auto(time=100)\nqed");
+    session.ok(&format!("prove f1veqaeq\n{}\nqed", steps(&found).join("\n")));
+    let goal = "goal $ |- ( ; 1 2 + ; 3 5 ) = ; 4 7 $";
+    assert_has(&session.ok(&format!("{goal}\nby auto(time=1.9)\nqed")), &["apply(decadd)"]);
+    let without = session.execute(&format!("{goal}\nby auto(time=1.9, avoid=[decadd])")).unwrap_or_default();
+    assert!(!without.contains("apply(decadd)") && !without.contains("algebra"), "{without}");
 }

@@ -7,8 +7,10 @@
 //! - `hypotheses` and `closure` keep what is known, and prove side conditions;
 //! - `evaluation`, `functions`, `primes` and `binders` compute;
 //! - `normal_form`, `signs`, `ideal` and `ring` do algebra, and `system`, `atoms`, `linear` and `products` inequalities;
-//! - `refutation` splits cases, with `enumeration`, `quantifiers` and `equality`;
+//! - `refutation` splits cases, with `enumeration`, `quantifiers`, `graph` and `equality`;
 //! - `goals` and `induction` choose among these, and `tactics` puts the result into the goal tree.
+//!
+//! `saturation` is `auto`'s search forwards. It is not about numbers, but is built of the same parts.
 
 mod atoms;
 mod binders;
@@ -322,7 +324,8 @@ pub(super) fn derive<'a>(
     steps: u64,
     budget: &'a Budget,
 ) -> Result<Option<Derivation>, Error> {
-    Prover::new(lemmas, budget).whole_proof(steps, |prover| prover.derivation(givens, goal, Method::Induction))
+    Prover::new(lemmas, budget)
+        .whole_proof(steps, |prover| prover.derivation(givens, goal, Method::Induction))
 }
 
 /// The same by reasoning forwards from `assertions`, which come the likeliest first.

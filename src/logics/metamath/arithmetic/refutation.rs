@@ -275,6 +275,9 @@ impl<'a> Prover<'a> {
                 }
             }
         }
+        for monomial in system.polynomials().flat_map(Polynomial::monomials) {
+            model.entry(monomial.clone()).or_default();
+        }
         let is_variable = |monomial: &Monomial| {
             matches!(monomial.atoms(), [atom] if self.atoms[*atom as usize].size() <= 2
                 && self.atoms[*atom as usize].contains(Contains::VAR))

@@ -52,8 +52,14 @@ fn run(runner: &mut Runner<'_, Metamath>, goal: &Goal, name: &str, method: Metho
             .refuse(|_| Error::new(format!("`{name}` needs a library like set.mm, matched as terms")));
     }
     let usage = theory.usage(runner.budget)?;
-    let standing =
-        |id| if usage.is_set_aside(&theory, id) { Standing::LastResort } else { Standing::Welcome };
+    let barred = theory.barred(&[], runner.budget)?;
+    let standing = |id| {
+        if usage.is_set_aside(&theory, id) || barred.contains(&id) {
+            Standing::LastResort
+        } else {
+            Standing::Welcome
+        }
+    };
     let lemmas = Lemmas::new(&theory, &standing);
     let givens = givens(runner, goal)?;
     runner.tentatively(|runner| {

@@ -18,6 +18,8 @@ use crate::term::unify::Store;
 use crate::term::{Contains, Term};
 
 const THEOREMS: usize = 700;
+/// The fresh sample that the benchmarks report on.
+const HELD_OUT: &str = include_str!("held-out.txt");
 /// Random rules against which a rule that the proof uses must stand out.
 const RIVALS: usize = 150;
 const LONGEST_PROOF: usize = 40;
@@ -230,7 +232,7 @@ fn loss(choice: &Choice, weights: &Weights) -> (f32, Weights) {
 const NO_WEIGHTS: Weights = [[0.0; ALL.len()]; 4];
 
 #[test]
-#[ignore = "a tool for developers: needs Debian's metamath-databases, and takes minutes"]
+#[ignore = "a tool for developers: needs Debian's metamath-databases and the corpus, and takes minutes"]
 fn fit_the_weights() {
     let budget = Budget::new(Limits { steps: None, ..Limits::default() });
     let source = file::read("/usr/share/metamath/databases/set.mm".as_ref()).unwrap();
@@ -239,6 +241,10 @@ fn fit_the_weights() {
     let mut ids = library.ids().collect::<Vec<_>>();
     Theory::new(&library, Matching::Terms, None).usage(&budget).unwrap();
     random.shuffle(&mut ids);
+    let corpus = std::env::var("QUOD_CORPUS").expect("set QUOD_CORPUS, whose sample is left out");
+    let sample = std::fs::read_to_string(format!("{corpus}/set-mm-sample.txt")).unwrap();
+    let reported: Vec<&str> = sample.split_whitespace().chain(HELD_OUT.split_whitespace()).collect();
+    ids.retain(|&id| !reported.contains(&library.get(id).label.as_str()));
     let walked = ids
         .into_iter()
         .filter_map(|id| choices_in(&Theory::new(&library, Matching::Terms, Some(id)), id, &budget));

@@ -66,18 +66,24 @@ enum Patience {
 }
 
 impl Searchable for Metamath {
-    fn derive(runner: &Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Option<Vec<Step>>> {
+    fn derive(
+        runner: &Runner<'_, Self>,
+        goal: &Goal,
+        options: &Options,
+        clock: &Clock,
+    ) -> Result<Option<Vec<Step>>> {
         let givens = givens(runner, goal, options)?;
         let wishes = Wishes::new(options, runner)?;
         let formula = runner.tree.formula(goal);
-        if std::env::var("QONLY").is_ok() { return Ok(None); }
         let Some(steps) = procedures::derive(&runner.logic.theory, &givens, &formula, &wishes, clock)? else {
             return Ok(None);
         };
         if steps.len() <= SHORT_ENOUGH && wishes.preferred.is_empty() || clock.time_left() < TIME_TO_SHORTEN {
             return Ok(Some(steps));
         }
-        let shorter = search_terms(runner, goal, givens, wishes, clock, Patience::Brief)?.ok().filter(|own| own.len() <= steps.len());
+        let shorter = search_terms(runner, goal, givens, wishes, clock, Patience::Brief)?
+            .ok()
+            .filter(|own| own.len() <= steps.len());
         Ok(Some(shorter.map_or(steps, |uses| uses.into_iter().map(Step::Apply).collect())))
     }
 
@@ -160,12 +166,6 @@ fn search_terms(
                 .is_none()
                 .then(|| ranker.descent.prove(&problem, &ranker.rules, &problem.goal, ROOT_DESCENT_EFFORT))
                 .flatten();
-            if std::env::var("QONLY").is_ok() {
-                return Ok(match procedures::saturate(ranker, clock)? {
-                    Some(plan) => checked(&plan)?.ok_or_else(|| Error::new("REPLAY")),
-                    None => Err(clock.not_found("")),
-                });
-            }
             let search = best_first.get_or_insert_with(|| Search::new(ranker));
             let mut has_ended = false;
             for _ in 0..turn / STEPS_PER_EXPANSION {

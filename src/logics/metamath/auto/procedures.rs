@@ -4,13 +4,12 @@ use super::candidates::{Candidate, Origin};
 use super::plan::{MOST_STEPS, Plan};
 use super::problem::Problem;
 use super::ranking::Ranker;
+use super::wishes::Wishes;
 use crate::logics::auto::{Clock, Step};
 use crate::logics::metamath::arithmetic::{self, Derivation, Lemmas, Reason, Standing};
 use crate::logics::usage::Use;
 use crate::metamath::AssertionId;
 use crate::metamath::theory::{Matching, Theory};
-use super::wishes::Wishes;
-use std::time::Duration;
 use crate::source::{Budget, Result};
 use crate::term::{Contains, Sym, Term};
 
@@ -59,12 +58,13 @@ fn shared_steps(theory: &Theory, derivation: &Derivation) -> Option<Vec<Step>> {
     Some(steps)
 }
 
-/// Runs a procedure for at most `time`, on the assertions that the user's wishes allow.
+/// Runs a procedure for a share of the time that is left, on the assertions that the user's wishes allow.
 fn run(
     theory: &Theory,
     goal: &Term,
     wishes: &Wishes,
-    (clock, time): (&Clock, Duration),
+    clock: &Clock,
+    share: f32,
     procedure: impl for<'a> FnOnce(&'a Lemmas<'a>, &'a Budget) -> Result<Option<Derivation>>,
 ) -> Result<Option<Derivation>> {
     if theory.matching == Matching::Strings || theory.has_notation() || goal.contains(Contains::WORK) {
@@ -74,14 +74,18 @@ fn run(
     let usage = theory.usage(&budget)?;
     let standing = |id| if wishes.allow(theory, usage, id) { Standing::Welcome } else { Standing::Barred };
     let lemmas = Lemmas::new(theory, &standing);
-    let r = budget.within(time, || procedure(&lemmas, &budget))?.flatten();
-    if std::env::var("QSTAT").is_ok() { eprintln!("END {} {:?} {:?} {:?}", budget.spent(), time, clock.time_left(), r.as_ref().map(|d| d.0.len())); }
-    Ok(r)
+    Ok(budget.within(clock.time_left().mul_f32(share), || procedure(&lemmas, &budget))?.flatten())
 }
 
 /// What `algebra` finds. A short proof is spelt out, so that it can be printed step by step.
-pub(super) fn derive(theory: &Theory, givens: &[(Sym, Term)], goal: &Term, wishes: &Wishes, clock: &Clock) -> Result<Option<Vec<Step>>> {
-    let derived = run(theory, goal, wishes, (clock, clock.time_left().mul_f32(ALGEBRA_SHARE)), |lemmas, budget| {
+pub(super) fn derive(
+    theory: &Theory,
+    givens: &[(Sym, Term)],
+    goal: &Term,
+    wishes: &Wishes,
+    clock: &Clock,
+) -> Result<Option<Vec<Step>>> {
+    let derived = run(theory, goal, wishes, clock, ALGEBRA_SHARE, |lemmas, budget| {
         arithmetic::derive(lemmas, givens, goal, ALGEBRA_STEPS, budget)
     })?;
     let Some(derivation) = derived.filter(|own| own.0.len() <= MOST_STEPS) else { return Ok(None) };
@@ -94,13 +98,14 @@ pub(super) fn derive(theory: &Theory, givens: &[(Sym, Term)], goal: &Term, wishe
 /// Reasons forwards from the assertions that the ranking finds most relevant.
 pub(super) fn saturate(ranker: &Ranker<'_>, clock: &Clock) -> Result<Option<Plan>> {
     let Problem { theory, goal, givens, wishes, .. } = ranker.problem;
-    let cited = |rule: &Candidate<'_>| if let Origin::Assertion(id) = rule.origin { Some((rule.features.relevance(), id)) } else { None };
+    let cited = |rule: &Candidate<'_>| {
+        if let Origin::Assertion(id) = rule.origin { Some((rule.features.relevance(), id)) } else { None }
+    };
     let mut ranked: Vec<(f32, AssertionId)> = ranker.rules.all.iter().filter_map(cited).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let ranked: Vec<AssertionId> = ranked.into_iter().map(|own| own.1).collect();
-    let steps = std::env::var("QSTEPS").map_or(SATURATION_STEPS, |s| s.parse().unwrap());
-    let derived = run(theory, goal, wishes, (clock, clock.time_left()), |lemmas, budget| {
-        arithmetic::saturate(lemmas, givens, goal, &ranked, steps, budget)
+    let derived = run(theory, goal, wishes, clock, 1.0, |lemmas, budget| {
+        arithmetic::saturate(lemmas, givens, goal, &ranked, SATURATION_STEPS, budget)
     })?;
     Ok(derived.and_then(|derivation| plan(theory, &derivation)).filter(|plan| plan.steps() <= MOST_STEPS))
 }

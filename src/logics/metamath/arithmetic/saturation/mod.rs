@@ -87,23 +87,6 @@ impl Prover<'_> {
         for &id in assertions {
             self.budget.spend(200)?;
             let cost = RANK_COST * (library.clauses.len() as f32 + 6.0).ln();
-            if std::env::var("QTRACE").is_ok()
-                && self
-                    .syntax
-                    .theory
-                    .library
-                    .proof(self.syntax.theory.before.unwrap())
-                    .unwrap()
-                    .steps
-                    .contains(&crate::kernel::metamath::Step::Assertion(id))
-            {
-                eprint!(
-                    "[{} {} {}] ",
-                    self.syntax.theory.library.get(id).label,
-                    library.clauses.len(),
-                    self.clauses_of_assertion(id, cost).is_some()
-                );
-            }
             library.clauses.extend(self.clauses_of_assertion(id, cost).into_iter().flatten().map(Rc::new));
             if library.clauses.len() >= MOST_CLAUSES {
                 break;
@@ -112,9 +95,6 @@ impl Prover<'_> {
         let start = State { graph: self.graph()?, ..State::default() };
         for effort in EFFORTS {
             if let Some(fact) = self.attain(&library, &mut start.clone(), goal, effort).tried()? {
-                if std::env::var("QSTAT").is_ok() {
-                    eprintln!("SAT {} {}", effort.width, self.budget.spent());
-                }
                 return Ok(fact);
             }
         }
@@ -303,7 +283,8 @@ impl Prover<'_> {
                 && !is_tried(id)
         });
         ids.sort_by_key(|&id| graph.class(id).wanted);
-        let inner = Effort { rounds: 4, width: effort.width.min(20), nesting: 0, clauses: effort.clauses.min(300) };
+        let inner =
+            Effort { rounds: 4, width: effort.width.min(20), nesting: 0, clauses: effort.clauses.min(300) };
         for id in ids.into_iter().take(MOST_SUBGOALS) {
             state.attempted.insert(id);
             let subgoal = state.graph.nodes[id].term.clone();

@@ -42,9 +42,7 @@ impl Prover<'_> {
         let (found, work) = self.cheapest_instances(library, state, effort)?;
         let width = effort.width + (work / WORK_PER_INSTANCE).min(2 * effort.width);
         let mut left = 2 * width;
-        if std::env::var("QTRACE").is_ok() { eprintln!("-- round: {} nodes, {} candidates, depth {} work {work}", state.graph.nodes.len(), found.len(), self.depth()); }
         for instance in found.into_iter().take(4 * width) {
-            if std::env::var("QTRACE").is_ok() { let c = &instance.clause; eprintln!("{} {} {}", match &c.source { super::clauses::Source::Assertion(a) => self.syntax.theory.library.get(self.lemmas.forms(&a.lemma)[0].id).label.as_str(), _ => "local" }, instance.lacks_premises, self.syntax.theory.clipped(&c.conclusion.substitute(crate::term::Contains::WORK, &mut |l| instance.values[crate::metamath::schema::slot_of(l)?].clone()), false, 150)); }
             let key = instance.key();
             *state.uses.entry(key.0).or_default() += 1;
             state.fired.insert(key);
@@ -52,7 +50,8 @@ impl Prover<'_> {
             let nodes = state.graph.nodes.len();
             self.try_instance(state, instance)?;
             // One that tells nothing is free, and one that brings in no more than its own statement is half price.
-            let price = usize::from(state.graph.extent() != extent) + usize::from(state.graph.nodes.len() > nodes + 1);
+            let price = usize::from(state.graph.extent() != extent)
+                + usize::from(state.graph.nodes.len() > nodes + 1);
             left = left.saturating_sub(price);
             if left == 0 {
                 break;
@@ -84,7 +83,12 @@ impl Prover<'_> {
     }
 
     /// The new instances, the cheapest first, and the work of finding them.
-    fn cheapest_instances(&self, library: &Library, state: &State, effort: Effort) -> Attempt<(Vec<Instance>, usize)> {
+    fn cheapest_instances(
+        &self,
+        library: &Library,
+        state: &State,
+        effort: Effort,
+    ) -> Attempt<(Vec<Instance>, usize)> {
         let graph = &state.graph;
         let mut matcher = Matcher { graph, syntax: self.syntax, heads: &library.heads, work: 0, limit: 0 };
         let mut chosen = Vec::new();
