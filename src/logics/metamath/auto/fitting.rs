@@ -16,6 +16,7 @@ use crate::metamath::{AssertionId, Dialect, Library};
 use crate::source::{Budget, Limits, file};
 use crate::term::unify::Store;
 use crate::term::{Contains, Term};
+use rayon::prelude::*;
 
 const THEOREMS: usize = 700;
 /// The fresh sample that the benchmarks report on.
@@ -180,8 +181,12 @@ impl Walk<'_> {
     }
 }
 
+fn short_proof(theory: &Theory, id: AssertionId) -> Option<WorkedProof> {
+    theory.worked_proof(id, 3000).filter(|proof| proof.steps.len() <= LONGEST_PROOF)
+}
+
 fn choices_in(theory: &Theory, id: AssertionId, budget: &Budget) -> Option<Vec<Choice>> {
-    let proof = theory.worked_proof(id, 3000).filter(|proof| proof.steps.len() <= LONGEST_PROOF)?;
+    let proof = short_proof(theory, id)?;
     let mut variables = proof.theorem.fresh_variables(&mut (1 << 20));
     let own = theory.frame(id).variables.len();
     variables[..own].clone_from_slice(&proof.theorem.named_variables()[..own]);
@@ -234,7 +239,8 @@ const NO_WEIGHTS: Weights = [[0.0; ALL.len()]; 4];
 #[test]
 #[ignore = "a tool for developers: needs Debian's metamath-databases and the corpus, and takes minutes"]
 fn fit_the_weights() {
-    let budget = Budget::new(Limits { steps: None, ..Limits::default() });
+    let limits = Limits { steps: None, ..Limits::default() };
+    let budget = Budget::new(limits);
     let source = file::read("/usr/share/metamath/databases/set.mm".as_ref()).unwrap();
     let library = Library::default().extended(source, Dialect::Metamath, &budget).unwrap().library;
     let mut random = fastrand::Rng::with_seed(1);
@@ -245,10 +251,11 @@ fn fit_the_weights() {
     let sample = std::fs::read_to_string(format!("{corpus}/set-mm-sample.txt")).unwrap();
     let reported: Vec<&str> = sample.split_whitespace().chain(HELD_OUT.split_whitespace()).collect();
     ids.retain(|&id| !reported.contains(&library.get(id).label.as_str()));
-    let walked = ids
-        .into_iter()
-        .filter_map(|id| choices_in(&Theory::new(&library, Matching::Terms, Some(id)), id, &budget));
-    let mut choices: Vec<Choice> = walked.take(THEOREMS).flatten().collect();
+    let before = |id| Theory::new(&library, Matching::Terms, Some(id));
+    let chosen: Vec<AssertionId> =
+        ids.into_iter().filter(|&id| short_proof(&before(id), id).is_some()).take(THEOREMS).collect();
+    let walked = chosen.par_iter().filter_map(|&id| choices_in(&before(id), id, &Budget::new(limits)));
+    let mut choices: Vec<Choice> = walked.flatten_iter().collect();
     let mean_loss = |choices: &[Choice], weights: &Weights| {
         choices.iter().map(|choice| loss(choice, weights).0).sum::<f32>() / choices.len() as f32
     };
