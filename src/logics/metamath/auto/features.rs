@@ -40,70 +40,70 @@ macro_rules! features {
 // Each feature, with its weight on each scale.
 features! {
     /// How many earlier proofs cite it.
-    Popularity: 0.20, -0.02, -0.05, 0.07;
-    Uncited: 0.94, 0.42, 0.49, 1.05;
-    CitedByClosest: 0.29, -0.07, 0.02, 0.08;
-    CitedBySimilar: 0.99, 0.26, 0.29, 0.27;
-    CitedLately: 0.11, 0.10, 0.05, 0.09;
+    Popularity: 0.20, 0.00, -0.07, 0.00;
+    Uncited: 1.01, 0.21, 0.63, 0.92;
+    CitedByClosest: 0.28, -0.03, 0.01, 0.07;
+    CitedBySimilar: 0.97, 0.09, 0.19, 0.14;
+    CitedLately: 0.16, 0.06, 0.11, 0.26;
     /// Of its statement to the problem.
-    Similarity: 1.94, 0.46, 0.54, -0.78;
+    Similarity: 2.22, 0.95, 1.03, -0.40;
     /// In the library, to the theorem being proved.
-    Nearness: 0.48, 0.22, 0.17, 0.14;
-    ForeignSymbols: -0.54, 0.01, -0.10, -0.10;
-    SharedSymbols: 0.55, 0.17, 0.21, 0.26;
+    Nearness: 0.41, 0.14, 0.13, 0.02;
+    ForeignSymbols: -0.51, 0.05, -0.05, -0.07;
+    SharedSymbols: 0.49, 0.21, 0.00, 0.21;
     /// It has no hypotheses.
-    Closes: -0.41, 8.77, 0.00, -0.22;
-    Hypotheses: -0.13, -0.30, -0.46, -0.49;
+    Closes: -0.40, 9.50, 0.00, -0.33;
+    Hypotheses: -0.04, -0.25, -0.54, -0.06;
     /// Its hypotheses match givens, or do not.
-    SpeaksOfGivens: -0.06, 0.04, -0.11, 1.11;
-    SpeaksOfOthers: -0.11, 0.11, 0.07, 0.00;
+    SpeaksOfGivens: -0.10, -0.10, -0.11, 0.81;
+    SpeaksOfOthers: -0.15, 0.02, 0.07, 0.17;
     /// A side of its conclusion matches a part of the problem.
-    SpeaksOfParts: 0.27, 0.14, 0.04, 0.02;
-    Given: 0.00, 4.41, 0.00, 6.04;
+    SpeaksOfParts: 0.22, 0.04, 0.05, 0.01;
+    Given: 0.00, 4.54, 0.00, 5.54;
     /// It is the result of forward steps.
-    Derived: 0.00, 2.04, 0.00, -0.55;
-    DerivedSteps: 0.00, 1.58, 0.00, -2.12;
-    Precedent: 0.00, -1.00, -1.72, 0.00;
-    PrecedentSimilarity: 0.00, 0.66, 2.48, 0.00;
+    Derived: 0.00, 1.52, 0.00, -0.70;
+    DerivedSteps: 0.00, 1.20, 0.00, -1.74;
+    Precedent: 0.00, -0.41, -1.48, 0.00;
+    PrecedentSimilarity: 0.00, 0.39, 2.13, 0.00;
     /// How much of the goal its conclusion spells out.
-    Matched: 0.00, 0.46, 0.71, 1.21;
-    Repeated: 0.00, 0.20, -0.22, 0.74;
+    Matched: 0.00, 0.20, 0.62, 1.06;
+    Repeated: 0.00, 0.07, -0.14, 0.43;
     /// How much of its conclusion falls on the goal's work variables.
-    Invented: 0.00, 0.20, 0.17, -0.27;
-    LeavesFacts: 0.00, 2.00, 1.11, 0.00;
-    LeavesGivens: 0.00, 0.32, 0.85, 0.00;
-    LeavesClosedGoals: 0.00, -0.75, -1.31, 0.00;
-    LeavesOpenGoals: 0.00, -0.44, -0.21, 0.00;
-    LeavesHoles: 0.00, -0.33, -0.84, 0.00;
-    LeavesNovelties: 0.00, -0.05, -0.05, 0.00;
-    Finishes: 0.00, 1.16, -0.16, 0.00;
-    Grows: 0.00, -0.82, -0.65, 0.00;
-    BindsHoles: 0.00, 0.00, 0.07, -0.68;
-    BindsNovelties: 0.00, 0.00, -0.11, -0.19;
-    BindsParts: 0.00, 0.77, 0.34, -0.18;
-    BindsOwnParts: 0.00, 0.89, -0.39, 0.00;
+    Invented: 0.00, 0.45, 0.13, -0.18;
+    LeavesFacts: 0.00, 1.94, 1.34, 0.00;
+    LeavesGivens: 0.00, 0.48, 1.24, 0.00;
+    LeavesClosedGoals: 0.00, -0.44, -1.13, 0.00;
+    LeavesOpenGoals: 0.00, -0.22, -0.26, 0.00;
+    LeavesHoles: 0.00, -0.33, -0.82, 0.00;
+    LeavesNovelties: 0.00, -0.04, -0.01, 0.00;
+    Finishes: 0.00, 1.73, -0.33, 0.00;
+    Grows: 0.00, -0.79, -0.55, 0.00;
+    BindsHoles: 0.00, 0.00, 0.21, -0.90;
+    BindsNovelties: 0.00, 0.00, -0.06, -0.27;
+    BindsParts: 0.00, 0.52, 0.16, -0.25;
+    BindsOwnParts: 0.00, 0.40, -0.21, 0.07;
     /// These score the choice that no rule is right.
-    DeadEnd: 0.00, 3.10, 4.44, 0.00;
-    DeadEndForeign: 0.00, 0.01, -0.07, 0.00;
-    DeadEndSize: 0.00, 0.40, 0.33, 0.00;
-    DeadEndGrowth: 0.00, 0.08, -0.53, 0.00;
-    DeadEndHoles: 0.00, 0.00, 1.18, 0.00;
-    DeadEndNovelties: 0.00, 0.83, 0.17, 0.00;
-    DeadEndLoneVariables: 0.00, 2.12, 0.00, 0.00;
-    DeadEndLostAntecedent: 0.00, 0.41, 0.05, 0.00;
-    DeadEndBare: 0.00, -1.00, 0.43, 0.00;
+    DeadEnd: 0.00, 2.83, 3.86, 0.00;
+    DeadEndForeign: 0.00, 0.12, -0.03, 0.00;
+    DeadEndSize: 0.00, 0.15, 0.20, 0.00;
+    DeadEndGrowth: 0.00, 0.45, -0.59, 0.00;
+    DeadEndHoles: 0.00, 0.00, 0.75, 0.00;
+    DeadEndNovelties: 0.00, 0.82, 0.08, 0.00;
+    DeadEndLoneVariables: 0.00, 2.78, -0.07, 0.00;
+    DeadEndLostAntecedent: 0.00, 0.62, 0.25, 0.00;
+    DeadEndBare: 0.00, -1.03, 0.46, 0.00;
     /// How often it was cited on each cue of the goal, in the order of the cues.
-    AfterRole: 0.00, -0.03, 0.77, 0.56;
-    AfterOuterRole: 0.00, 0.51, 0.51, 0.39;
-    BesideSibling: 0.00, 0.32, -0.15, -0.03;
-    AfterRoleOnSpine: 0.00, 0.09, -0.17, -0.15;
-    OnOutline: 0.00, 0.41, 0.18, 0.04;
-    OnConsequent: 0.00, 0.40, 0.18, 0.21;
-    OnConsequentInFull: 0.00, -0.11, -0.51, -0.37;
-    OnAntecedent: 0.00, 0.09, 0.20, 0.15;
-    OnLeftSide: 0.00, 0.09, 0.17, 0.28;
-    OnRightSide: 0.00, -0.06, 0.27, 0.26;
-    OnGoalInFull: 0.00, -0.08, -0.23, -0.44;
+    AfterRole: 0.00, -0.01, 0.66, 0.54;
+    AfterOuterRole: 0.00, 0.44, 0.42, 0.32;
+    BesideSibling: 0.00, 0.31, -0.08, 0.02;
+    AfterRoleOnSpine: 0.00, 0.00, -0.17, -0.20;
+    OnOutline: 0.00, 0.32, 0.15, 0.10;
+    OnConsequent: 0.00, 0.35, -0.01, 0.12;
+    OnConsequentInFull: 0.00, -0.13, -0.31, -0.31;
+    OnAntecedent: 0.00, 0.13, 0.21, 0.15;
+    OnLeftSide: 0.00, 0.13, 0.13, 0.28;
+    OnRightSide: 0.00, -0.01, 0.23, 0.21;
+    OnGoalInFull: 0.00, -0.22, -0.40, -0.64;
     /// The user asked for it. This weight is set, not fitted.
     Preferred: 6.00, 4.00, 4.00, 4.00;
 }
