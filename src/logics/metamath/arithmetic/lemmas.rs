@@ -5,7 +5,7 @@
 //! brackets and connectives, so assertions are filed under a sum over those symbols, and the few that share a
 //! rule's sum are fitted to it.
 
-use super::syntax::{Rule, Syntax, Text, address};
+use super::syntax::{ByText, Rule, Syntax, Text, address};
 use crate::metamath::AssertionId;
 use crate::metamath::schema::{Instantiation, Schema, instance, slot_of};
 use crate::metamath::theory::Theory;
@@ -81,7 +81,7 @@ pub(in crate::logics::metamath) struct Lemmas<'a> {
     /// What each symbol adds to a sum.
     weights: Vec<u64>,
     by_sum: OnceCell<Vec<(u64, AssertionId)>>,
-    written: RefCell<FxHashMap<(usize, usize), Option<Rc<Lemma>>>>,
+    written: RefCell<ByText<Rc<Lemma>>>,
     built: RefCell<FxHashMap<Term, Rc<Lemma>>>,
 }
 

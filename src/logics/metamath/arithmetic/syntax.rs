@@ -11,6 +11,9 @@ use std::cell::RefCell;
 /// A phrase such as `( A + B )`, or a rule. Its variables are numbered in order of appearance.
 pub(super) type Text = &'static str;
 
+/// What each text has been read as, by its [`address`], or nothing if the library cannot state it.
+pub(super) type ByText<T> = FxHashMap<(usize, usize), Option<T>>;
+
 /// Texts are told apart by where they are, which is quicker than by what they say.
 pub(super) fn address(text: Text) -> (usize, usize) {
     (text.as_ptr() as usize, text.len())
@@ -28,7 +31,7 @@ pub(super) struct Rule {
 
 pub(super) struct Syntax<'a> {
     pub theory: &'a Theory,
-    patterns: RefCell<FxHashMap<(usize, usize), Option<Term>>>,
+    patterns: RefCell<ByText<Term>>,
 }
 
 /// Gives values to the slots of `pattern` so that it becomes `term`.
