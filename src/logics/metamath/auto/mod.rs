@@ -10,6 +10,7 @@ mod fitting;
 mod forward;
 mod plan;
 mod problem;
+mod procedures;
 mod propositional;
 mod ranking;
 mod resolution;
@@ -20,7 +21,8 @@ mod strings;
 mod wishes;
 
 use super::Metamath;
-use crate::logics::auto::{Clock, Found, Options, Searchable, replay};
+use super::arithmetic;
+use crate::logics::auto::{Clock, Found, Options, Searchable, Step, replay};
 use crate::logics::usage::Use;
 use crate::metamath::theory::{Matching, Theory};
 use crate::proof::Runner;
@@ -35,6 +37,7 @@ use resolution::Resolution;
 use rule_set::{MOST_RULES, RuleSet, Steps, Turn};
 use search::Search;
 use std::cell::OnceCell;
+use std::time::Duration;
 use wishes::Wishes;
 
 /// Goals that a descent from the root may look at.
@@ -47,7 +50,43 @@ const FAVOUR: usize = 6;
 /// So many of those steps take about as long as one of the best-first search.
 const STEPS_PER_EXPANSION: usize = 1024;
 
+/// The turn of the best-first search after which the search forwards has its go.
+const SATURATION_TURN: usize = 1 << 16;
+/// A procedure's proof is long for what it shows, so the search gets these first turns to find a shorter one, if
+/// there is this much time.
+const LAST_BRIEF_TURN: usize = 1 << 13;
+const TIME_TO_SHORTEN: Duration = Duration::from_secs(2);
+const SHORT_ENOUGH: usize = 5;
+
+/// How long a search goes on.
+#[derive(Clone, Copy, PartialEq)]
+enum Patience {
+    Brief,
+    UntilTheClockStops,
+}
+
 impl Searchable for Metamath {
+    fn derive(
+        runner: &Runner<'_, Self>,
+        goal: &Goal,
+        options: &Options,
+        clock: &Clock,
+    ) -> Result<Option<Vec<Step>>> {
+        let givens = givens(runner, goal, options)?;
+        let wishes = Wishes::new(options, runner)?;
+        let formula = runner.tree.formula(goal);
+        let Some(steps) = procedures::derive(&runner.logic.theory, &givens, &formula, &wishes, clock)? else {
+            return Ok(None);
+        };
+        if steps.len() <= SHORT_ENOUGH && wishes.preferred.is_empty() || clock.time_left() < TIME_TO_SHORTEN {
+            return Ok(Some(steps));
+        }
+        let shorter = search_terms(runner, goal, givens, wishes, clock, Patience::Brief)?
+            .ok()
+            .filter(|own| own.len() <= steps.len());
+        Ok(Some(shorter.map_or(steps, |uses| uses.into_iter().map(Step::Apply).collect())))
+    }
+
     fn search(runner: &mut Runner<'_, Self>, goal: &Goal, options: &Options, clock: &Clock) -> Result<Found> {
         let theory = &runner.logic.theory;
         let givens = givens(runner, goal, options)?;
@@ -55,18 +94,15 @@ impl Searchable for Metamath {
         if theory.matching == Matching::Strings || theory.is_judgement(&runner.tree.formula(goal)) {
             strings::search(runner, goal, &givens, &wishes, clock)
         } else {
-            search_terms(runner, goal, givens, wishes, clock)
+            search_terms(runner, goal, givens, wishes, clock, Patience::UntilTheClockStops)
         }
     }
 }
 
 /// The hypotheses, and the lemmas that do not rest on `goal`.
 fn givens(runner: &Runner<'_, Metamath>, goal: &Goal, options: &Options) -> Result<Vec<(Sym, Term)>> {
-    let mut givens = runner.logic.hypotheses.to_vec();
-    for (&name, lemma) in &runner.tree.lemmas {
-        givens.extend((!runner.tree.rests_on(lemma, goal)?).then(|| (name, runner.tree.formula(lemma))));
-    }
-    givens.retain(|(name, statement)| !statement.contains(Contains::WORK) && !options.avoids(*name));
+    let mut givens = arithmetic::givens(runner, goal)?;
+    givens.retain(|(name, _)| !options.avoids(*name));
     Ok(givens)
 }
 
@@ -76,6 +112,7 @@ fn search_terms(
     givens: Vec<(Sym, Term)>,
     wishes: Wishes,
     clock: &Clock,
+    patience: Patience,
 ) -> Result<Found> {
     let Runner { logic, world, settings, tree, .. } = runner;
     let formula = tree.formula(goal);
@@ -94,7 +131,8 @@ fn search_terms(
             let steps: Vec<Use> =
                 plan.labels().take(plan::MOST_STEPS).map(|label| Use::of(label, 1)).collect();
             let mut trial = Runner::new(logic.clone(), *world, settings, tree.clone(), &budget);
-            Ok(replay(&mut trial, goal, &steps)?.then_some(steps))
+            let applied: Vec<Step> = steps.iter().cloned().map(Step::Apply).collect();
+            Ok(replay(&mut trial, goal, &applied)?.then_some(steps))
         };
         let rules = rule_set::suits(&logic.theory).then(|| RuleSet::new(&problem, &budget)).transpose()?;
         let mut backwards = rules.as_ref().map(|rules| Resolution::new(&problem, rules));
@@ -103,6 +141,7 @@ fn search_terms(
         let mut best_first = None;
         let is_running = || clock.is_running() && budget.poll().is_ok();
         let mut turn = FIRST_TURN;
+        let mut may_saturate = patience == Patience::UntilTheClockStops;
         loop {
             let steps = |is_favoured| Steps {
                 left: turn * if is_favoured { FAVOUR } else { 1 },
@@ -141,7 +180,15 @@ fn search_terms(
                     break;
                 }
             }
-            if has_ended && (!clock.is_running() || backwards.is_none() && forwards.is_none()) {
+            if (has_ended || turn >= SATURATION_TURN)
+                && std::mem::take(&mut may_saturate)
+                && let Some(plan) = procedures::saturate(ranker, clock)?
+                && let Some(steps) = checked(&plan)?
+            {
+                return Ok(Ok(steps));
+            }
+            let is_over = patience == Patience::Brief && turn >= LAST_BRIEF_TURN;
+            if is_over || has_ended && (!clock.is_running() || backwards.is_none() && forwards.is_none()) {
                 let extent = if rules.is_some() {
                     String::new()
                 } else {
