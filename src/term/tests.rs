@@ -16,7 +16,8 @@ pub(crate) fn term(text: &str) -> Term {
     quote::quote(&expr, &|name| matches!(name.as_str().as_bytes()[0], b'u'..=b'z')).unwrap()
 }
 
-pub(crate) fn seeded(cases: u32) -> Config {
+pub(crate) fn seeded(quick: u32) -> Config {
+    let cases = std::env::var("QUOD_CASES").map_or(quick, |count| count.parse().unwrap());
     Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
 }
 

@@ -49,6 +49,7 @@ pub(in crate::session) const TOPICS: &[(&str, &str)] = &[
     ("prototyping", include_str!("../../../docs/prototyping.md")),
     ("meaning", include_str!("../../../docs/meaning.md")),
     ("auto", include_str!("../../../docs/auto.md")),
+    ("arithmetic", include_str!("../../../docs/arithmetic.md")),
     ("functions", include_str!("../../../docs/tacticals.md")),
     ("rewriting", include_str!("../../../docs/rewriting.md")),
     ("theories", include_str!("../../../docs/theories.md")),
