@@ -128,8 +128,8 @@ pub fn tptp_broad() {
     let mut settled = [0; 2];
     for row in &rows {
         for (command, count) in provers.iter().zip(&mut settled) {
-            let output =
-                Run::once(&[command, &[&corpus(&format!("tptp-broad/{}", row[0]))][..]].concat()).output();
+            let path = corpus(&format!("tptp-broad/{}", row[0]));
+            let output = Run::once(&[*command, &[path.as_str()][..]].concat()).output();
             let status = output.split("SZS status ").nth(1).and_then(|rest| rest.split_whitespace().next());
             if let Some(status) = status.filter(|own| is_proof(own) || own.ends_with("Satisfiable")) {
                 if is_proof(status) != is_proof(&row[1]) {
