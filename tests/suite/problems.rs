@@ -152,7 +152,9 @@ fn the_prover_stops_on_time_among_many_inferences() {
     let wide: Vec<String> = (0..300).map(|n| format!("p(X{n}, f(X{n}))")).collect();
     for problem in [facts.collect(), format!("cnf(a, axiom, {}).", wide.join(" | "))] {
         let folder = Folder::new();
-        folder.write("a.p", problem);
+        // An order without end leaves no finite model.
+        let order = "cnf(i, axiom, l(X, s(X))). cnf(j, axiom, ~l(X, X)). cnf(k, axiom, ~l(X, Y) | ~l(Y, Z) | l(X, Z)).";
+        folder.write("a.p", format!("{order}\n{problem}"));
         let start = std::time::Instant::now();
         let output = folder.quod(&["run", "a.p", "--time", "0.5"]).exits(1);
         // Far more than is needed, for a busy machine.

@@ -44,13 +44,21 @@ mod system;
 mod tactics;
 
 pub(super) use lemmas::{Lemmas, Standing};
-pub(super) use tactics::{ALGEBRA, CLOSURE, COMPUTE, LINEAR, RING, givens};
+pub(super) use tactics::givens;
 
+use super::Metamath;
 use crate::metamath::AssertionId;
+use crate::proof::Native;
 use crate::source::{Budget, Error};
 use crate::term::{Sym, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+
+pub(super) const COMPUTE: Native<Metamath> = tactics::COMPUTE;
+pub(super) const CLOSURE: Native<Metamath> = tactics::CLOSURE;
+pub(super) const RING: Native<Metamath> = tactics::RING;
+pub(super) const LINEAR: Native<Metamath> = tactics::LINEAR;
+pub(super) const ALGEBRA: Native<Metamath> = tactics::ALGEBRA;
 
 /// Obstacles that a refusal names.
 const MOST_OBSTACLES: usize = 4;
