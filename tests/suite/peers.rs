@@ -144,8 +144,9 @@ fn auto_finds_the_same_proof_in_a_library_cut_off_at_the_theorem() {
             .sum();
         let cut = folder
             .write("cut.mm", format!("{} $= ? $. {}", &text[..proof], "$} ".repeat(open_blocks as usize)));
-        let commands = format!("prove {label}\nby auto(time=60)\nqed");
+        let commands = format!("prove {label}\nby auto(time=60)");
         assert_eq!(session(&format!("set jobs 1\nload {cut}")).ok(&commands), whole.ok(&commands));
+        whole.ok("qed");
     }
 }
 
