@@ -2,6 +2,7 @@
 //! or by small values for which the rules make it false.
 
 use super::finite::finite_model;
+use super::induction::steps_in;
 use super::{facts, rules};
 use crate::kernel::assumption::Assumption;
 use crate::logics::countermodel::{Standing, bounded, standing};
@@ -21,7 +22,6 @@ use std::time::Duration;
 
 /// For showing one instance false.
 const STEPS_AN_INSTANCE: u64 = 600_000;
-const STEPS_A_SECOND: f64 = 10_000_000.0;
 
 /// What is declared, and the lemmas that assume more than that.
 fn postulates(world: &World) -> Vec<Assumption> {
@@ -222,9 +222,7 @@ pub(crate) fn independence(
         );
         let mut reasoner =
             Reasoner::new(&others, &[], &Vec::from_iter(world.facts.data.iter().cloned()), budget)?;
-        let Outcome::Proved(line) =
-            reasoner.prove(&goal, (time.as_secs_f64() * STEPS_A_SECOND) as u64, budget)?
-        else {
+        let Outcome::Proved(line) = reasoner.prove(&goal, steps_in(time), budget)? else {
             return Ok(None);
         };
         let used = reasoner

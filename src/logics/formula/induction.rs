@@ -25,6 +25,10 @@ use crate::term::{Op, Sym, Term};
 const STEPS_A_SECOND: f64 = 10_000_000.0;
 const USUAL_STEPS: u64 = 30_000_000;
 
+pub(super) fn steps_in(time: std::time::Duration) -> u64 {
+    (time.as_secs_f64() * STEPS_A_SECOND) as u64
+}
+
 pub(super) const INDUCT: Native<Formula> = Native {
     signature: &Signature {
         name: "induct",
@@ -133,7 +137,7 @@ impl Options {
                 "time" => {
                     let time = parse_seconds(&text(&value).unwrap_or_else(|_| value.to_string()))
                         .map_err(Error::new)?;
-                    options.steps = (time.as_secs_f64() * STEPS_A_SECOND) as u64;
+                    options.steps = steps_in(time);
                 }
                 "prefer" => options.names.extend(texts(&value)?),
                 "avoid" => options.avoided.extend(texts(&value)?),
