@@ -2,6 +2,7 @@
 
 use super::Session;
 use crate::kernel::assumption::Assumption;
+use crate::kernel::model::Model;
 use crate::logics::evaluator;
 use crate::logics::externals::{Adapter, Strategy};
 use crate::rewrite::formats::{Format, name_of};
@@ -40,13 +41,17 @@ pub(crate) fn problem_kind(line: &str) -> Option<FileKind> {
     (starts_a_problem(line) && !names_a_theorem).then_some(FileKind::Tptp)
 }
 
-/// For a problem that is satisfiable, though perhaps not finitely. If the prover met a model, it is met again in less time.
-fn finite_model(problem: &Problem, budget: &Budget) -> Option<Vec<String>> {
-    let search = || {
-        let theory = unsorted(problem.assumptions(), budget)?;
-        Ok(Finder::new(&theory, budget)?.smallest()?.map(|model| interpretation(problem, &theory, &model)))
-    };
-    budget.within(budget.elapsed().max(WAIT_FOR_A_MODEL), search).ok()??
+/// For a problem that is satisfiable, though perhaps not finitely. A model is looked for unless one is `known`.
+fn finite_model(problem: &Problem, known: Option<Model>, budget: &Budget) -> Option<Vec<String>> {
+    let theory = unsorted(problem.assumptions(), budget).ok()?;
+    let search = || Finder::new(&theory, budget)?.smallest();
+    let model = known.or_else(|| budget.within(budget.elapsed().max(WAIT_FOR_A_MODEL), search).ok()??)?;
+    Some(interpretation(problem, &theory, &model))
+}
+
+fn write_output(out: &mut dyn Write, kind: &str, name: &str, lines: Vec<String>) -> Result<()> {
+    let lines = join(lines, "\n");
+    Ok(writeln!(out, "% SZS output start {kind} for {name}\n{lines}\n% SZS output end {kind} for {name}")?)
 }
 
 impl Session {
@@ -120,36 +125,30 @@ impl Session {
             Some(strategy) => self.refute_by(&strategy, &problem, &budget),
             None => saturation::refute(&assumptions, &|number| problem.is_goal(number), u64::MAX, &budget),
         };
-        let has_model = matches!(answer, Ok(Finding::Saturated)) && !problem.has_numbers;
         let (word, error) = match answer {
             Ok(Finding::Refuted(refutation)) => {
                 status(if has_conjecture { "Theorem" } else { "Unsatisfiable" })?;
-                return Ok(writeln!(
-                    out,
-                    "% SZS output start Proof for {name}\n{}\n% SZS output end Proof for {name}",
-                    join(tstp::derivation(&problem, &name, &refutation), "\n")
-                )?);
+                return write_output(out, "Proof", &name, tstp::derivation(&problem, &name, &refutation));
             }
-            Ok(Finding::Saturated) if problem.has_numbers => {
+            Ok(Finding::Satisfiable(_)) if problem.has_numbers => {
                 ("GaveUp", Error::new("the search saturated, but only by ignoring what the numbers mean"))
             }
-            Ok(Finding::Saturated) if has_conjecture => {
-                ("CounterSatisfiable", Error::new("the conjecture does not follow from the axioms"))
+            Ok(Finding::Satisfiable(known)) => {
+                status(if has_conjecture { "CounterSatisfiable" } else { "Satisfiable" })?;
+                if let Some(model) = finite_model(&problem, known, &budget) {
+                    write_output(out, "FiniteModel", &name, model)?;
+                }
+                return Err(Error::new(match has_conjecture {
+                    true => "the conjecture does not follow from the axioms",
+                    false => "the axioms have no refutation",
+                }));
             }
-            Ok(Finding::Saturated) => ("Satisfiable", Error::new("the axioms have no refutation")),
             Ok(Finding::GaveUp | Finding::Unfinished) => {
                 ("GaveUp", Error::new("the strategy ended without a proof"))
             }
             Err(error) => (if error.kind() == ErrorKind::Timeout { "Timeout" } else { "GaveUp" }, error),
         };
         status(word)?;
-        if let Some(model) = has_model.then(|| finite_model(&problem, &budget)).flatten() {
-            writeln!(
-                out,
-                "% SZS output start FiniteModel for {name}\n{}\n% SZS output end FiniteModel for {name}",
-                join(model, "\n")
-            )?;
-        }
         litter::discard(assumptions);
         litter::discard(problem.axioms);
         Err(error)

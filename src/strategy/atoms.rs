@@ -253,7 +253,7 @@ impl<'a, E> Library<'a, E> {
                     Evidence::Lemma(refutation),
                 );
             }
-            Finding::Saturated | Finding::GaveUp => {}
+            Finding::Satisfiable(_) | Finding::GaveUp => {}
             Finding::Unfinished => memory.goals.push_back((goal, steps.saturating_mul(4))),
         }
         Ok(true)

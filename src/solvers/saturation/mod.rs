@@ -11,6 +11,7 @@ mod schedule;
 use super::finite;
 use super::superposition::problem::Problem;
 use crate::kernel::first_order::Refutation;
+use crate::kernel::model::Model;
 use crate::source::{Budget, ErrorKind, Result, litter};
 use crate::term::Term;
 use clause::Clause;
@@ -18,8 +19,8 @@ use schedule::Outcome;
 
 pub(crate) enum Finding {
     Refuted(Refutation),
-    /// A complete search has ended without a refutation, or there is a finite model.
-    Saturated,
+    /// A complete search has ended without a refutation, or there is this model of [`finite::unsorted`].
+    Satisfiable(Option<Model>),
     /// Every search has ended, but none was complete.
     GaveUp,
     Unfinished,
@@ -44,7 +45,7 @@ pub(crate) fn refute(
     litter::sweep(budget);
     Ok(match outcome? {
         Outcome::Refuted(empty) => Finding::Refuted(empty.refutation(assumptions, budget)?),
-        Outcome::Satisfiable => Finding::Saturated,
+        Outcome::Satisfiable(model) => Finding::Satisfiable(model),
         Outcome::GaveUp => Finding::GaveUp,
         Outcome::Unfinished => Finding::Unfinished,
     })
@@ -67,7 +68,7 @@ fn search(
             Err(error) if error.kind() == ErrorKind::Limit && share.spent() > steps => {
                 Ok(Outcome::Unfinished)
             }
-            outcome => Ok(outcome?.map_or(Outcome::Satisfiable, Outcome::Refuted)),
+            outcome => Ok(outcome?.map_or(Outcome::Satisfiable(None), Outcome::Refuted)),
         };
     }
     let problem = problem(clauses, sources, is_goal, budget)?;

@@ -1,6 +1,6 @@
 //! The search for a finite model, which takes its turn in the schedule. Many satisfiable problems never saturate.
 
-use crate::kernel::model::Theory;
+use crate::kernel::model::{Model, Theory};
 use crate::solvers::finite::Finder;
 use crate::source::{Budget, Result};
 
@@ -22,11 +22,11 @@ impl<'a> Models<'a> {
         Models { theory, budget, exhausted: Some(0), saved: 0, next_try: 10_000 }
     }
 
-    /// Whether there is a model, as far as `steps` more can show.
-    pub fn advance(&mut self, steps: u64) -> Result<bool> {
+    /// A model, if `steps` more can find one.
+    pub fn advance(&mut self, steps: u64) -> Result<Option<Model>> {
         self.saved += steps / COST;
         let Some(exhausted) = self.exhausted.as_mut().filter(|_| self.saved >= self.next_try) else {
-            return Ok(false);
+            return Ok(None);
         };
         self.next_try = 2 * self.saved;
         let found = self.budget.capped(std::mem::take(&mut self.saved), || {
@@ -37,12 +37,12 @@ impl<'a> Models<'a> {
             found
         });
         match found {
-            Ok(Some(Some(_))) => return Ok(true),
+            Ok(Some(Some(model))) => return Ok(Some(model)),
             Ok(None) => {}
             Err(error) if error.is_cutoff() => return Err(error),
             // The next size is too large, or the formulas are not first-order.
             Ok(Some(None)) | Err(_) => self.exhausted = None,
         }
-        Ok(false)
+        Ok(None)
     }
 }

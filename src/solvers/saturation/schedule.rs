@@ -4,6 +4,7 @@
 //! gives the answer. So the answer and its proof do not depend on the number of threads.
 
 use super::heuristics::Strategy;
+use crate::kernel::model::Model;
 use crate::solvers::derivation::Line;
 use crate::solvers::superposition::problem::Problem;
 use crate::solvers::superposition::{Progress, Search};
@@ -20,7 +21,7 @@ const MOST_BYTES: usize = 2048 * MEBIBYTE;
 
 pub(super) enum Outcome {
     Refuted(Line),
-    Satisfiable,
+    Satisfiable(Option<Model>),
     GaveUp,
     Unfinished,
 }
@@ -45,11 +46,11 @@ impl Runner {
     }
 }
 
-/// `inputs` has the line of each clause of the problem. `finds_model` gets its steps at the end of each round.
+/// `inputs` has the line of each clause of the problem. `find_model` gets its steps at the end of each round.
 pub(super) fn run(
     problem: &Problem,
     strategies: Vec<Strategy>,
-    finds_model: &mut dyn FnMut(u64) -> Result<bool>,
+    find_model: &mut dyn FnMut(u64) -> Result<Option<Model>>,
     inputs: &[Line],
     steps: u64,
     budget: &Budget,
@@ -77,13 +78,13 @@ pub(super) fn run(
                 (Progress::Refuted, Some(search)) => {
                     return search.refutation(problem, inputs, budget).map(Outcome::Refuted);
                 }
-                (Progress::Saturated, _) => return Ok(Outcome::Satisfiable),
+                (Progress::Saturated, _) => return Ok(Outcome::Satisfiable(None)),
                 (Progress::Paused, _) => going_on.push(runner),
                 _ => {}
             }
         }
-        if finds_model(round)? {
-            return Ok(Outcome::Satisfiable);
+        if let Some(model) = find_model(round)? {
+            return Ok(Outcome::Satisfiable(Some(model)));
         }
         runners = going_on;
         if runners.iter().map(Runner::bytes).sum::<usize>() > MOST_BYTES.min(budget.limits().memory / 2)

@@ -109,11 +109,11 @@ fn no_strategy_saturates_on_clauses_without_a_model() {
         let mut is_satisfiable = (depth == 0).then(|| has_model(&open));
         for strategy in heuristics::strategies(&problem) {
             let verdict =
-                match schedule::run(&problem, vec![strategy], &mut |_| Ok(false), &inputs, 40_000, &budget)
+                match schedule::run(&problem, vec![strategy], &mut |_| Ok(None), &inputs, 40_000, &budget)
                     .unwrap()
                 {
                     Outcome::Refuted(empty) => empty.refutation(&formulas, &budget).map(|_| false).unwrap(),
-                    Outcome::Satisfiable => true,
+                    Outcome::Satisfiable(_) => true,
                     _ => continue,
                 };
             assert_eq!(*is_satisfiable.get_or_insert(verdict), verdict, "seed {seed}: {open:?}");
