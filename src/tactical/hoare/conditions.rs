@@ -5,17 +5,14 @@
 //! The invariant: every run that comes to a point without an error gives the symbols values under which all
 //! facts and that point's proposition are true. The rules are those of section 4 of the tactical paper.
 
+use super::assigned::changed;
 use super::expressions::{Meaning, Slots, Translator, total};
 use super::logic::*;
+use super::ranges::Ranges;
 use super::sorts::{Shape, infer};
-use crate::solvers::linear::Sum;
 use crate::source::{Budget, Result, Span, deep};
 use crate::tactical::code::{Code, Counter, Jump, Pattern, Program, Search, Slot, Statement};
-use crate::term::number::Number;
 use crate::term::{Op, Term};
-use num_rational::BigRational;
-use num_traits::Signed;
-use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
 /// A value larger than this gets a name, so that repeated assignments do not compound.
@@ -65,9 +62,7 @@ struct Generator<'a> {
     shapes: Vec<Shape>,
     loops: Vec<Loop<'a>>,
     conditions: Vec<Condition>,
-    /// The unknowns of linear sums; and for those made where paths meet, a sum and how far from it they lie.
-    unknowns: Vec<Term>,
-    ranges: FxHashMap<usize, (Sum, [BigRational; 2])>,
+    ranges: Ranges,
 }
 
 pub(crate) fn conditions(program: &Program, budget: &Budget) -> Result<Vec<Condition>> {
@@ -77,8 +72,7 @@ pub(crate) fn conditions(program: &Program, budget: &Budget) -> Result<Vec<Condi
         shapes: infer(program),
         loops: Vec::new(),
         conditions: Vec::new(),
-        unknowns: Vec::new(),
-        ranges: FxHashMap::default(),
+        ranges: Ranges::default(),
     };
     let mut state = State { reached: Term::truth(true), slots: Slots::new() };
     for (slot, value) in program.unit.initial.iter().enumerate() {
@@ -112,53 +106,6 @@ pub(crate) fn conditions(program: &Program, budget: &Budget) -> Result<Vec<Condi
         generator.leave(&end, Occasion::ProgramEnd, "at the end", None)?;
     }
     Ok(generator.conditions)
-}
-
-/// The slots that `statements` may have changed when they next come to the head of the loop at `depth`.
-pub(super) fn changed(mut statements: &[Statement], depth: usize, slots: &mut BTreeSet<Slot>) {
-    fn has_jump(statement: &Statement) -> bool {
-        deep(|| match statement {
-            Statement::If { then, otherwise, .. } => then.iter().chain(otherwise.iter()).any(has_jump),
-            Statement::For { body, .. } => body.iter().any(has_jump),
-            _ => matches!(statement, Statement::Jump(..)),
-        })
-    }
-    // What is followed by nothing but a jump out of the loop never comes back to it.
-    if let [before @ .., Statement::Jump(jump, _)] = statements
-        && !matches!(*jump, Jump::Continue(target) if target >= depth)
-        && !matches!(*jump, Jump::Break(target) if target > depth)
-    {
-        statements = &before[..before.iter().rposition(has_jump).map_or(0, |last| last + 1)];
-    }
-    for statement in statements {
-        match statement {
-            Statement::Assign(slot, _) => drop(slots.insert(*slot)),
-            Statement::Search(search) => slots.extend(search.assigns.iter().map(|assign| assign.1)),
-            Statement::If { condition, then, otherwise } => {
-                slots.extend(condition.assigns.iter().map(|assign| assign.1));
-                deep(|| [then, otherwise].iter().for_each(|branch| changed(branch, depth, slots)));
-            }
-            Statement::For { counters, body, .. } => {
-                slots.extend(counters.iter().flat_map(|counter| {
-                    [vec![counter.remainder, counter.accumulator], counter.pattern.slots()].concat()
-                }));
-                // An inner loop's body may run many times before its last run leaves.
-                deep(|| {
-                    body.iter().for_each(|statement| changed(std::slice::from_ref(statement), depth, slots))
-                });
-            }
-            Statement::Jump(..) => {}
-        }
-    }
-}
-
-impl Pattern {
-    fn slots(&self) -> Vec<Slot> {
-        match self {
-            Pattern::Slot(slot) => vec![*slot],
-            Pattern::Tuple(parts) => deep(|| parts.iter().flat_map(Pattern::slots).collect()),
-        }
-    }
 }
 
 impl<'a> Generator<'a> {
@@ -454,7 +401,7 @@ impl<'a> Generator<'a> {
             }
             common.push(implies(&defined, shape.fact(&value)));
             if is_set && shape.is_number() {
-                common.extend(self.range(&value, held.iter().flatten().map(|own| val(&own.value))));
+                common.extend(self.ranges.bound(&value, held.iter().flatten().map(|own| val(&own.value))));
             }
             met.slots.insert(slot, Meaning { value, defined, shape });
         }
@@ -462,48 +409,5 @@ impl<'a> Generator<'a> {
             .facts
             .push_back(implies(&met.reached, and([or(paths.into_iter().map(and)), and(common)])));
         Some(met)
-    }
-
-    /// Bounds on a number that is one of `reals`, if they differ by constants. Without them, a prover
-    /// would have to look at every path through a row of `if`s.
-    fn range(&mut self, value: &Term, reals: impl Iterator<Item = Term>) -> Option<Term> {
-        let mut hull: Option<(Sum, [BigRational; 2])> = None;
-        for real in reals {
-            let sum = Sum::of(&real, &mut |part| self.number_of(part));
-            let mut base = Sum::default();
-            let mut offsets = [sum.constant.clone(), sum.constant];
-            for (unknown, multiple) in &sum.multiples {
-                let (own, range) = self
-                    .ranges
-                    .get(unknown)
-                    .cloned()
-                    .unwrap_or_else(|| (Sum::unknown(*unknown), Default::default()));
-                base = base.plus(multiple, &own);
-                (0..2).for_each(|end| {
-                    offsets[end] += multiple * &range[end ^ usize::from(multiple.is_negative())]
-                });
-            }
-            if let Some((known, [low, high])) = hull {
-                (known == base).then_some(())?;
-                offsets = [low.min(offsets[0].clone()), high.max(offsets[1].clone())];
-            }
-            hull = Some((base, offsets));
-        }
-        let (base, offsets) = hull?;
-        let number = |value: &BigRational| Number::from(value.clone()).to_term();
-        let add = |sum, (unknown, multiple): (&usize, _)| {
-            Term::op(Op::Add, [sum, Term::op(Op::Mul, [number(multiple), self.unknowns[*unknown].clone()])])
-        };
-        let [low, high] = offsets.each_ref().map(|offset| base.multiples.iter().fold(number(offset), add));
-        let own = self.number_of(&val(value));
-        self.ranges.insert(own, (base, offsets));
-        Some(and([compare(Op::Le, &low, &val(value)), compare(Op::Le, &val(value), &high)]))
-    }
-
-    fn number_of(&mut self, unknown: &Term) -> usize {
-        self.unknowns
-            .iter()
-            .rposition(|known| known == unknown)
-            .unwrap_or_else(|| (self.unknowns.len(), self.unknowns.push(unknown.clone())).0)
     }
 }

@@ -3,6 +3,7 @@
 //! [`conditions`] turns a program into formulas of a small [`logic`]. Each is then refuted by running the
 //! program ([`probe`]), proved by quod's own [`prover`], or handed to z3 ([`smtlib`]).
 
+mod assigned;
 #[cfg(test)]
 mod axiom_tests;
 mod comparisons;
@@ -11,6 +12,7 @@ mod expressions;
 mod logic;
 mod probe;
 mod prover;
+mod ranges;
 mod searches;
 pub(crate) mod smtlib;
 mod sorts;

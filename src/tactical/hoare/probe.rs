@@ -5,7 +5,8 @@
 //! allows, and some take a later solution. Each failure is a state in which one condition is false.
 
 use super::Condition;
-use super::conditions::{Occasion, changed};
+use super::assigned::changed;
+use super::conditions::Occasion;
 use super::sorts::{Shape, infer};
 use crate::source::wording::{brief, join};
 use crate::source::{Budget, Error, ErrorKind, Result, deep};
