@@ -15,13 +15,14 @@ end
 tactical(Evaluate);
 again? = Evaluate();
 output? = Lookup()(input);
-for (rule; ["a1d", "pm2.21d", "jcn", "jca", "intnanrd", "intnand", "orcd", "olcd", "2thd", "2falsed", "a1tru"])
+for (rule; ["a1d", "pm2.21d", "jca", "intnanrd", "intnand", "orcd", "olcd", "2thd", "2falsed", "a1tru"])
   if (output = omega) output? = then(apply(rule), again)(input);
 # What has no rule of its own is traded for an equivalent that has.
 for (law; ["ioran", "xor3", "df-3an", "df-3or", "df-nan", "df-xor"])
   for (trade; ["sylibr", "sylnibr"])
     if (output = omega) output? = then(branch(apply(trade), skip, apply(law)), again)(input);
-if (output = omega) output? = then(branch(apply(sylib), skip, apply(notnot)), again)(input);
+for (law; ["notnot", "annim"])
+  if (output = omega) output? = then(branch(apply(sylib), skip, apply(law)), again)(input);
 if (output = omega) output? = then(apply(a1i), apply(fal))(input);
 end
 

@@ -446,3 +446,47 @@ fn they_refuse_the_goals_of_other_libraries() {
     session.ok("abort\ngoal p(1)");
     session.refuses("by ring", &["Metamath goals"]);
 }
+
+#[test]
+#[ignore = "needs Debian's metamath-databases"]
+fn only_confirmed_values_are_called_a_counterexample() {
+    let mut session = set_mm();
+    for problem in [
+        r"( ( P e. Prime /\ 3 < P ) -> 5 <_ P )",
+        r"( ( A e. RR /\ A. x e. RR ( 0 < x -> A < x ) ) -> A <_ 0 )",
+        "( A e. RR -> E. y e. RR A < y )",
+    ] {
+        let refusal = refusal(&mut session, "linear", problem).expect(problem);
+        assert!(!refusal.contains("a counterexample") && !refusal.contains("$d"), "{refusal}");
+    }
+    refuses(&mut session, "linear", r"( ( P e. Prime /\ 2 < P ) -> 5 <_ P )", &["a counterexample: P = 3"]);
+}
+
+#[test]
+#[ignore = "needs Debian's metamath-databases"]
+fn witnesses_are_taken_from_their_bounds() {
+    let problems = [
+        "( A e. RR -> E. y e. RR y = ( A + 1 ) )",
+        "E. y e. ZZ y < ( 2 x. N ) | N e. ZZ",
+        "A. x e. RR E. y e. RR x < y",
+        r"E. y e. RR ( A < y /\ y < B ) | A e. RR | B e. RR | A < B",
+    ];
+    proves(&mut set_mm(), "algebra", &problems);
+}
+
+#[test]
+#[ignore = "needs Debian's metamath-databases"]
+fn compute_knows_every_connective_and_keeps_out_of_mathboxes() {
+    let mut session = set_mm();
+    let truths = [
+        r"( 2 = 3 \/_ 3 = 3 )",
+        r"-. ( 2 = 2 \/_ 3 = 3 )",
+        r"( 2 = 2 -/\ 3 = 4 )",
+        r"-. ( 2 = 3 \/ 3 = 4 \/ 4 < 1 )",
+        "if- ( 2 = 2 , 3 = 3 , 3 = 4 )",
+        "-. if- ( 2 = 3 , 3 = 3 , 3 = 4 )",
+    ];
+    proves(&mut session, "compute", &truths);
+    session.ok(&format!("{}\nby compute\nqed remainder", goal("( 7 mod 3 ) = 1")));
+    assert!(!session.ok("show proof remainder").contains(" 3rp "));
+}

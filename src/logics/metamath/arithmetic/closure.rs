@@ -7,6 +7,7 @@
 use super::closure_rules::{TABLES, Table};
 use super::conversion::Move::{Do, Right, Rule};
 use super::evaluation::DECIMAL;
+use super::lemmas::Form;
 use super::syntax::{Text, bind};
 use super::{Attempt, Equal, Fact, Failure, Help, Leniency, Prover, Reach, Reason, Tentative};
 use crate::source::deep;
@@ -131,13 +132,19 @@ impl Prover<'_> {
         if let Some([left, right]) = self.syntax.parts("A = B", claim) {
             return self.equal_values(&left, &right);
         }
-        if claim.size() <= LARGEST_LOOKED_UP
-            && !claim.contains(Contains::VAR)
-            && !claim.contains(Contains::WORK)
-            && let Some(fact) = self.in_the_library(claim).tried()?
+        if claim.size() > LARGEST_LOOKED_UP || claim.contains(Contains::VAR) || claim.contains(Contains::WORK)
         {
-            return Ok(fact);
+            return self.by_rules(claim);
         }
+        let mut ways = [Self::in_the_library, Self::by_rules];
+        let stated = self.lemmas.built(Vec::new(), claim.clone(), 0);
+        if !self.lemmas.forms(&stated).iter().any(Form::is_welcome) {
+            ways.reverse();
+        }
+        ways[0](self, claim).tried()?.map_or_else(|| ways[1](self, claim), Ok)
+    }
+
+    fn by_rules(&mut self, claim: &Term) -> Attempt<Fact> {
         if let Some([x, set, each]) = self.syntax.parts("A. x e. A ph", claim) {
             return self.generalise(&x, &set, |prover| {
                 prover.settle()?;

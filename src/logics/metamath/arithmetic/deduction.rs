@@ -102,6 +102,7 @@ impl Prover<'_> {
         };
         let mut forms: SmallVec<[&Form; 4]> = self.lemmas.forms(lemma).iter().filter(suits).collect();
         forms.sort_by_key(|form| form.cost(depth == 0));
+        let earlier = self.obstacles.len();
         for form in forms {
             let fact = if form.is_deduction && depth == 0 {
                 let truth = self.syntax.make("T.", []);
@@ -111,6 +112,8 @@ impl Prover<'_> {
                 self.use_form(form, values, facts, depth)
             };
             if let Some(fact) = fact.tried()? {
+                // What stopped another form has stopped nothing.
+                self.obstacles.truncate(earlier);
                 return Ok(fact);
             }
         }

@@ -1,11 +1,13 @@
 //! Takes a goal apart by its connectives, and hands each part to a method.
 
+use super::quantifiers::replaced;
 use super::{Attempt, Fact, Failure, Leniency, Method, Prover, Reach, Tentative};
 use crate::source::deep;
-use crate::term::Term;
+use crate::term::{Contains, Term};
 
 /// Steps of the budget for a proof without induction, where one with it may follow.
 const STEPS_BEFORE_INDUCTION: u64 = 30_000_000;
+const STEPS_TO_CONFIRM: u64 = 2_000_000;
 
 impl Prover<'_> {
     pub(super) fn prove(&mut self, claim: &Term, method: Method) -> Attempt<Fact> {
@@ -155,6 +157,28 @@ impl Prover<'_> {
             return Ok(Failure::False(values));
         }
         Ok(valueless.unwrap_or_else(|| Failure::Unproved(claim.clone())))
+    }
+
+    /// Whether the givens come to true at these values, and the goal to false. The linear program cannot tell,
+    /// since it has left out what it does not understand. Any other variable is taken to be 1, or true.
+    pub(super) fn confirms(&self, values: &[[Term; 2]]) -> Attempt<bool> {
+        let [one, truth] = [self.numerals.small(1), self.syntax.make("T.", [])];
+        let mut prover = Prover::new(self.lemmas, self.budget);
+        for (place, statement) in self.problem.iter().enumerate() {
+            let mut claim =
+                values.iter().fold(statement.clone(), |own, [term, value]| replaced(&own, term, value));
+            for variable in claim.leaves(Contains::VAR).iter().filter(|own| !self.syntax.is_setvar(own)) {
+                claim =
+                    replaced(&claim, variable, if self.syntax.is_class(variable) { &one } else { &truth });
+            }
+            if place + 1 == self.problem.len() {
+                claim = self.syntax.make("-. ph", [&claim]);
+            }
+            if prover.capped(STEPS_TO_CONFIRM, |prover| prover.closure(&claim)).tried()?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// What `term` comes to under the goal's assumptions: its numeral, or for `ring` its polynomial.

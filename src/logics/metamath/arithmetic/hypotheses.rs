@@ -16,6 +16,8 @@ const PARTS: &[Text] = &[
     "( ph <-> ps ) |- ( ph -> ps )",
     "( ph <-> ps ) |- ( ps -> ph )",
     "( ph \\/ ps \\/ ch ) |- ( ( ph \\/ ps ) \\/ ch )",
+    "( ph \\/_ ps ) |- ( ( ph \\/ ps ) /\\ -. ( ph /\\ ps ) )",
+    "( ph -/\\ ps ) |- -. ( ph /\\ ps )",
     "-. -. ph |- ph",
     "-. ( ph \\/ ps ) |- ( -. ph /\\ -. ps )",
     "-. ( ph \\/ ps \\/ ch ) |- ( -. ph /\\ -. ps /\\ -. ch )",

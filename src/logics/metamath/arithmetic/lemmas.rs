@@ -92,6 +92,10 @@ impl Form {
             && self.needs.iter().all(|need| matches!(need, (Role::Closed, Supply::Hypothesis(_))))
     }
 
+    pub fn is_welcome(&self) -> bool {
+        self.standing == Standing::Welcome
+    }
+
     /// About how many steps it takes, on hypotheses that are all closed or are not.
     pub fn cost(&self, is_closed: bool) -> (Standing, usize) {
         let steps = |(role, supply): &(Role, Supply)| {

@@ -145,9 +145,7 @@ enum Failure {
     False(Vec<[Term; 2]>),
     /// The normal forms of the two sides.
     Differ([Term; 2]),
-    /// Values of variables at which the claim fails and the arithmetical hypotheses hold.
-    Counterexample(Vec<[Term; 2]>),
-    /// The same for terms that are not independent, so that it may be none.
+    /// Values of terms at which the claim fails and the linear hypotheses hold, which may be no counterexample.
     Model(Vec<[Term; 2]>),
 }
 

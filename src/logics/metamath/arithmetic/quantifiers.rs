@@ -174,6 +174,7 @@ impl Prover<'_> {
             let is_numeric = self.holds(&self.syntax.make("1 e. A", [&set]))? && !self.syntax.is("_V", &set);
             values.extend(members.filter(|[_, own]| *own == set || is_numeric).map(|[member, _]| member));
             if is_numeric {
+                values.extend(self.near_bounds(&property, &hole));
                 values.extend(SMALL_VALUES.map(|value| self.numerals.small(value)));
                 values.extend(sight.iter().filter(|term| self.numerals.value(term).is_some()).cloned());
             }
@@ -181,6 +182,29 @@ impl Prover<'_> {
         let mut seen = FxHashSet::default();
         values.retain(|value| seen.insert(value.clone()));
         Ok(values)
+    }
+
+    /// The terms that `property` compares `hole` with, one more and one less, and the mean of two.
+    fn near_bounds(&self, property: &Term, hole: &Term) -> Vec<Term> {
+        let inner = self.bound_in(property);
+        let is_fixed = |term: &Term| !inner.iter().chain([hole]).any(|own| mentions(term, own));
+        let bound = |part: &Term| {
+            let [a, b] = ["A = B", "A =/= B", "A < B", "A <_ B"]
+                .iter()
+                .find_map(|own| self.syntax.parts(own, part))?;
+            Some(if a == *hole { b } else { (b == *hole).then_some(a)? }).filter(is_fixed)
+        };
+        let bounds = Vec::from_iter(property.subterms().filter_map(bound));
+        let [one, two] = [1, 2].map(|value| self.numerals.small(value));
+        let around = |own| {
+            [
+                Term::clone(own),
+                self.syntax.make("( A + B )", [own, &one]),
+                self.syntax.make("( A - B )", [own, &one]),
+            ]
+        };
+        let mean = |pair: &[Term]| self.syntax.make("( ( A + B ) / C )", [&pair[0], &pair[1], &two]);
+        bounds.iter().flat_map(around).chain(bounds.windows(2).map(mean)).collect()
     }
 
     /// Whether `pattern` can become `term`, and then the value that it takes for `hole`, if it has that.

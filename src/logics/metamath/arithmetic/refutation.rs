@@ -7,11 +7,11 @@
 
 use super::atoms::RECIPROCAL;
 use super::linear::{Solution, solve};
-use super::polynomial::{Model, Monomial, Polynomial};
+use super::polynomial::{Model, Polynomial};
 use super::signs::Sign;
 use super::system::{Constraint, System};
 use super::{Attempt, Fact, Failure, Prover, Reach, Tentative};
-use crate::term::{Contains, Term};
+use crate::term::Term;
 use num_traits::{Signed, Zero};
 use std::rc::Rc;
 
@@ -278,20 +278,9 @@ impl<'a> Prover<'a> {
         for monomial in system.polynomials().flat_map(Polynomial::monomials) {
             model.entry(monomial.clone()).or_default();
         }
-        let is_variable = |monomial: &Monomial| {
-            matches!(monomial.atoms(), [atom] if self.atoms[*atom as usize].size() <= 2
-                && self.atoms[*atom as usize].contains(Contains::VAR))
-        };
-        let is_exact = model
-            .iter()
-            .all(|(own, value)| is_variable(own) && (value.is_integer() || !system.is_integer(own)));
         let values = model
             .into_iter()
             .map(|(own, value)| [self.readable(&own.into()), self.numerals.rational(&value)]);
-        Ok(if is_exact {
-            Failure::Counterexample(values.collect())
-        } else {
-            Failure::Model(values.collect())
-        })
+        Ok(Failure::Model(values.collect()))
     }
 }

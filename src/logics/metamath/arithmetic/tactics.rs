@@ -103,32 +103,37 @@ fn attempt<'a, T>(
     match work(&mut prover) {
         Ok(found) => Ok(Ok(found)),
         Err(Failure::Stopped(error)) => Err(error),
+        Err(Failure::Model(values)) if !values.is_empty() && matches!(prover.confirms(&values), Ok(true)) => {
+            let values = listed(&values, lemmas.syntax.theory);
+            Ok(Err(Error::new(format!("the goal does not follow by arithmetic; a counterexample: {values}"))))
+        }
         Err(failure) => Ok(Err(worded(failure, lemmas.syntax.theory, name).notes_from(prover.obstacles))),
     }
 }
 
+fn listed(values: &[[Term; 2]], theory: &Theory) -> String {
+    let equation =
+        |sides: &[Term; 2]| join(sides.iter().map(|own| theory.clipped(own, false, LONGEST_SHOWN)), " = ");
+    join(values.iter().map(equation), ", ")
+}
+
 fn worded(failure: Failure, theory: &Theory, name: &str) -> Error {
     let shown = |term: &Term| theory.clipped(term, false, LONGEST_SHOWN);
-    let listed =
-        |pairs: &[[Term; 2]]| join(pairs.iter().map(|[a, b]| format!("{} = {}", shown(a), shown(b))), ", ");
     match failure {
         Failure::Stopped(error) => error,
         Failure::Unproved(claim) => Error::new(format!("`{name}` cannot prove `{}`", shown(&claim))),
         Failure::NoValue(term) => Error::new(format!("`{name}` finds no value for `{}`", shown(&term))),
         Failure::NoEquation => Error::new(format!("`{name}` proves equations, and the goal is none")),
         Failure::False(values) if values.is_empty() => Error::new("the goal is false"),
-        Failure::False(values) => Error::new(format!("the goal is false: {}", listed(&values))),
+        Failure::False(values) => Error::new(format!("the goal is false: {}", listed(&values, theory))),
         Failure::Differ([left, right]) => Error::new("the two sides have different normal forms")
             .note(format!(" left: {}\nright: {}", shown(&left), shown(&right))),
-        Failure::Counterexample(values) if !values.is_empty() => Error::new(format!(
-            "the goal does not follow by arithmetic; a counterexample: {}",
-            listed(&values)
-        )),
-        Failure::Model(values) => Error::new(format!("`{name}` cannot prove the goal"))
-            .note(format!("taking its terms as unrelated, a counterexample is {}", listed(&values))),
-        Failure::Inapplicable | Failure::Counterexample(_) => {
-            Error::new(format!("`{name}` cannot prove the goal"))
-        }
+        Failure::Model(values) if !values.is_empty() => Error::new(format!("`{name}` cannot prove the goal"))
+            .note(format!(
+                "it could not rule out {}, though that may be no real counterexample",
+                listed(&values, theory)
+            )),
+        Failure::Inapplicable | Failure::Model(_) => Error::new(format!("`{name}` cannot prove the goal")),
     }
 }
 
