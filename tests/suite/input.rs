@@ -15,6 +15,12 @@ pub fn samples() -> Vec<(&'static str, String, &'static str)> {
         ("sigma", include_str!("../../scripts/sigma/lists.sigma").into(), "# {}"),
         ("strat", include_str!("../../scripts/strategies/4-lemmas.strat").into(), "# {}"),
         ("p", search::TPTP.into(), "% {}"),
+        ("trs", "(COMMENT sums)\n(VAR x y)\n(RULES\n  +(0, y) -> y\n  +(s(x), y) -> s(+(x, y))\n  nil() -> 0\n)\n(STRATEGY INNERMOST)\n".into(), "(COMMENT {})"),
+        (
+            "ari",
+            "(format TRS)\n(fun + 2) (fun |0| 0) (fun s 1)\n(rule\n  (+ |0| y) y)\n(rule (+ (s x) y) (s (+ x y)))\n".into(),
+            "; {}",
+        ),
     ]
 }
 
@@ -24,8 +30,12 @@ fn every_format_reads_alike_however_it_was_saved() {
         let run = |name: &str, bytes: &[u8]| {
             let folder = Folder::new();
             folder.write(name, bytes);
-            let output =
-                folder.quod(&[if extension.ends_with("mm") { "check" } else { "run" }, name]).exits(0);
+            let subcommand = match extension {
+                "mm" | "smm" => "check",
+                "trs" | "ari" => "complete",
+                _ => "run",
+            };
+            let output = folder.quod(&[subcommand, name]).exits(0);
             output.replace(name, "FILE").split_whitespace().collect::<Vec<_>>().join(" ")
         };
         let (name, text) = (format!("a.{extension}"), format!("{}\n{text}", comment.replace("{}", "Gödel")));

@@ -2,7 +2,10 @@
 
 use crate::support::{Folder, LOGIC, Ran, assert_has, debian};
 
-const NEW: &str = "$c <-> E. T $.\nwb $a wff ( ph <-> ps ) $. wex $a wff E. x ph $. wt $a wff T A B $.\n";
+pub const NEW: &str = "$c <-> E. T $.\nwb $a wff ( ph <-> ps ) $. wex $a wff E. x ph $. wt $a wff T A B $.\n";
+pub const SOUND: &str = "$( See ~ ax-1 , ` ~ x ` and ~~ . $)\ndf-ex $a |- ( E. x ph <-> -. A. x -. ph ) $.\n\
+    ${ $d x A $. $d x B $.\ndf-t $a |- ( T A B <-> E. x ( A + x ) = B ) $. $}\n\
+    $( $j usage 'a1i' avoids 'ax-2' 'ax-3'; $)";
 
 fn lint(addition: &str) -> Ran {
     let folder = Folder::new();
@@ -12,11 +15,7 @@ fn lint(addition: &str) -> Ran {
 
 #[test]
 fn sound_definitions_pass() {
-    let ran = lint(
-        "$( See ~ ax-1 , ` ~ x ` and ~~ . $)\ndf-ex $a |- ( E. x ph <-> -. A. x -. ph ) $.\n\
-         ${ $d x A $. $d x B $.\ndf-t $a |- ( T A B <-> E. x ( A + x ) = B ) $. $}\n\
-         $( $j usage 'a1i' avoids 'ax-2' 'ax-3'; $)",
-    );
+    let ran = lint(SOUND);
     assert_eq!(ran.err, "");
     assert_eq!(ran.exits(0), "ok: 0 errors, 0 warnings\n");
 }
