@@ -63,8 +63,12 @@ pub(super) fn standing(
     }
 }
 
-/// Adds to the reason why a search failed that it had to, if that is quickly seen.
+/// Adds to the reason why a search failed that it had to, if that is quickly seen. The glance is not counted,
+/// so it is left out where the user has asked for few steps, and inside other tactics, which may fail many times.
 pub(super) fn with_disproof<L: Logic>(runner: &Runner<'_, L>, goal: &Goal, why: Error) -> Error {
+    if !runner.is_whole() || runner.budget.limits().steps.is_some_and(|steps| steps < BRIEFLY) {
+        return why;
+    }
     let disproof = L::disprove(runner, &runner.tree.formula(goal), Effort::Brief).ok();
     why.notes_from(disproof.map(|_| "the goal cannot be proved: `disprove` shows why".to_owned()))
 }

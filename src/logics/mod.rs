@@ -15,7 +15,7 @@ mod truth_tables;
 mod usage;
 pub(crate) mod world;
 
-use crate::proof::attempt::Proof;
+use crate::proof::open::Proof;
 use crate::proof::{self, Logic, combinators};
 use crate::source::Budget;
 use crate::tactical::{Host, Signature};

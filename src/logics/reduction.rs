@@ -93,6 +93,10 @@ fn reduce(
     match cutoff {
         Some(error) => Err(error),
         None if has_outputs => task.run(Aim::Progress, budget),
+        None if strategy.has_atom(&|atom| matches!(atom, Atom::Prover)) => {
+            Err(Error::refusal("first-order logic alone settles the goal neither way")
+                .note("`Prover(FACT, …)` also uses the rules, axioms and lemmas that it names"))
+        }
         None => Ok(None),
     }
 }

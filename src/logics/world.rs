@@ -43,6 +43,8 @@ pub(crate) struct Premises {
     pub assumptions: Vec<Assumption>,
     /// The formulas that first-order steps have used, which are seldom all the laws of a sort.
     pub formulas: rustc_hash::FxHashSet<Term>,
+    /// Whether a step says that `true` and `false` differ, which needs no assumption.
+    pub parts_truth_values: bool,
 }
 
 impl Facts {

@@ -155,8 +155,8 @@ pub(crate) struct Database {
     /// The sources that commands of the session made, by their index.
     pub origins: FxHashMap<u32, Origin>,
     pub has_smm: bool,
-    /// Whether `insert` has put theorems into the files that are not among these assertions.
-    pub has_insertions: bool,
+    /// The theorems that `insert` has put into the files, which are not among these assertions.
+    pub inserted: Vec<Sym>,
     pub included: FxHashSet<PathBuf>,
     pub symbols: Vec<SymbolEntry>,
     pub symbol_ids: FxHashMap<&'static str, Symbol>,

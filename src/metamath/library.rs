@@ -207,6 +207,12 @@ impl Library {
         self.database.labels.contains_key(label)
             || self.database.symbol_ids.contains_key(label)
             || self.find(label).is_some()
+            || self.was_inserted(label)
+    }
+
+    /// Its theorem may have been undone since, but the file has it, and so will a replay of the session.
+    fn was_inserted(&self, label: &str) -> bool {
+        self.database.inserted.iter().any(|own| own.as_str() == label)
     }
 
     /// Whether a proof of what comes at `before`, or of a new theorem, may cite `id`.
@@ -290,6 +296,7 @@ impl Library {
     /// In a declared system a name is free of Metamath's rules, since an export renames it.
     fn check_label(&self, label: &str) -> Result<()> {
         let problem = match self.notation.is_active() {
+            _ if self.was_inserted(label) => "is taken, since `insert` has put it into the library's file",
             true if self.find(label).is_some() => "is the name of a rule or a theorem already",
             true if label.is_empty()
                 || label.contains(|letter: char| {

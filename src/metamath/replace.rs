@@ -10,11 +10,17 @@ use super::library::spread_unproved;
 use super::verify::{Verdict, verify_one};
 use crate::kernel::metamath::{AssertionId, Checker};
 use crate::source::{Budget, Error, Result, Source};
+use crate::term::Sym;
 use std::sync::Arc;
 
+#[derive(Clone, Copy)]
+enum Change {
+    Proof { theorem: AssertionId, is_complete: bool },
+    Insertion(Sym),
+}
+
 pub(crate) struct Replacement {
-    /// The theorem with the new proof, and whether that is complete.
-    proof: Option<(AssertionId, bool)>,
+    change: Change,
     old: Arc<Source>,
     new: Arc<Source>,
     /// Where the text that was replaced ends.
@@ -42,8 +48,13 @@ impl Replacement {
             return Err(Error::new(format!("this would change more of {} than one proof", old.name)));
         }
         let new = Source::of_file(old.path.as_deref().unwrap_or(old.name.as_ref()), text);
-        let mut replacement =
-            Replacement { proof: Some((theorem, is_complete)), old, new, end: proof.end, made: Vec::new() };
+        let mut replacement = Replacement {
+            change: Change::Proof { theorem, is_complete },
+            old,
+            new,
+            end: proof.end,
+            made: Vec::new(),
+        };
         let mut edited = library.clone();
         replacement.apply(&mut edited);
         let mut checker = Checker::new(budget.limits().size);
@@ -54,9 +65,9 @@ impl Replacement {
         }
     }
 
-    /// `new` is `old` with something put in at an offset.
-    pub fn insertion(old: Arc<Source>, new: Arc<Source>, at: usize) -> Self {
-        Replacement { proof: None, old, new, end: at as u32, made: Vec::new() }
+    /// `new` is `old` with the theorem `label` put in at an offset.
+    pub fn insertion(label: Sym, old: Arc<Source>, new: Arc<Source>, at: usize) -> Self {
+        Replacement { change: Change::Insertion(label), old, new, end: at as u32, made: Vec::new() }
     }
 
     /// Does nothing to a library that does not hold the old text.
@@ -93,8 +104,13 @@ impl Replacement {
                 shift(proof);
             }
         }
-        database.has_insertions |= self.proof.is_none();
-        let Some((theorem, is_complete)) = self.proof else { return database };
+        let (theorem, is_complete) = match self.change {
+            Change::Proof { theorem, is_complete } => (theorem, is_complete),
+            Change::Insertion(label) => {
+                database.inserted.push(label);
+                return database;
+            }
+        };
         database.wrong.remove(&theorem);
         if !is_complete {
             database.unproved.insert(theorem);

@@ -35,10 +35,24 @@ pub(crate) fn is_worksheet(text: &str) -> bool {
 
 pub(crate) struct Worksheet {
     pub theorem: Option<Span>,
+    /// What `LOC_AFTER` names.
+    place: Option<Span>,
     entries: Vec<Entry>,
+    /// Those after the last step.
+    comments: Vec<Span>,
+}
+
+/// What a worksheet says besides its steps, to be written out again.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    place: Option<Span>,
+    /// Each with the statement of the step that it stands before.
+    comments: Vec<(Span, Option<Term>)>,
 }
 
 struct Entry {
+    /// Those just before it.
+    comments: Vec<Span>,
     whole: Span,
     name: Span,
     premises: Vec<Span>,
@@ -51,11 +65,13 @@ pub(crate) struct Understood {
     pub draft: Draft,
     /// The steps that are the theorem's hypotheses.
     pub hypotheses: Vec<usize>,
+    pub remarks: Remarks,
 }
 
 impl Worksheet {
     pub fn parse(text: &Span) -> Result<Worksheet> {
-        let mut worksheet = Worksheet { theorem: None, entries: Vec::new() };
+        let mut worksheet =
+            Worksheet { theorem: None, place: None, entries: Vec::new(), comments: Vec::new() };
         for pair in parse_flat(Rule::worksheet, text)?.into_inner() {
             let part = |rule| pair.clone().into_inner().find(|part| part.as_rule() == rule);
             let span = |rule| part(rule).map(|part| text.of(part.as_str()));
@@ -65,6 +81,7 @@ impl Worksheet {
             if let Some((name, formula)) = span(Rule::name).zip(span(Rule::formula)) {
                 let premises = inside(Rule::premises).collect();
                 worksheet.entries.push(Entry {
+                    comments: std::mem::take(&mut worksheet.comments),
                     whole: text.of(pair.as_str()),
                     name,
                     premises,
@@ -73,23 +90,30 @@ impl Worksheet {
                 });
             }
             worksheet.theorem = worksheet.theorem.or(inside(Rule::theorem).next());
+            worksheet.place = worksheet.place.or(inside(Rule::place).next());
+            worksheet
+                .comments
+                .extend((pair.as_rule() == Rule::comment).then(|| text.of(pair.as_str().trim_end())));
         }
         Ok(worksheet)
     }
 
-    /// The same worksheet without its comments, as a script can hold it.
-    pub fn bare(&self) -> String {
-        let entries =
-            self.entries.iter().map(|entry| join(entry.whole.text().split_whitespace(), " ") + "\n");
+    /// The same worksheet as a script can hold it, where the first `$)` ends the command.
+    pub fn as_command(&self) -> String {
+        let comments = |all: &[Span]| join(all.iter().map(|own| own.text().replace("$)", "$ )") + "\n"), "");
+        let entry =
+            |own: &Entry| comments(&own.comments) + &join(own.whole.text().split_whitespace(), " ") + "\n";
+        let [theorem, place] = [&self.theorem, &self.place].map(|own| own.as_ref().map_or("", Span::text));
+        let entries = join(self.entries.iter().map(entry), "");
         format!(
-            "$( <MM> <PROOF_ASST> THEOREM={}\n{}$)",
-            self.theorem.as_ref().map_or("", Span::text),
-            join(entries, "")
+            "$( <MM> <PROOF_ASST> THEOREM={theorem} LOC_AFTER={place}\n{entries}{}$)",
+            comments(&self.comments)
         )
     }
 
     pub fn understood(&self, theory: &Theory) -> Result<Understood> {
-        let mut understood = Understood { draft: Draft::default(), hypotheses: Vec::new() };
+        let remarks = Remarks { place: self.place.clone(), comments: Vec::new() };
+        let mut understood = Understood { draft: Draft::default(), hypotheses: Vec::new(), remarks };
         let mut unknowns = Vec::new();
         let mut places = FxHashMap::<&str, usize>::default();
         for entry in &self.entries {
@@ -125,7 +149,13 @@ impl Worksheet {
                     values: Vec::new(),
                 });
             }
+            let stated = &understood.draft.steps[same.unwrap_or(place)].statement;
+            understood
+                .remarks
+                .comments
+                .extend(entry.comments.iter().map(|own| (own.clone(), stated.clone())));
         }
+        understood.remarks.comments.extend(self.comments.iter().map(|own| (own.clone(), None)));
         understood.draft.conclusion.ok_or_else(|| Error::new("the worksheet has no step `qed`"))?;
         Ok(understood)
     }
@@ -172,15 +202,18 @@ fn statement<'t>(
     read.map(Some).map_err(|error| formula.trim().error(error.message()))
 }
 
-/// The worksheet of a draft whose steps all have their statements, each after its premises.
+/// The worksheet of a draft whose steps all have their statements, each after its premises. A comment goes before
+/// the step that it had, or at the end if no step says the same any more.
 pub(crate) fn write(
     theory: &Theory,
     label: Sym,
     hypotheses: &[(Sym, Term)],
     draft: &Draft,
+    remarks: &Remarks,
 ) -> Result<Vec<u8>> {
-    let mut bytes = format!("$( <MM> <PROOF_ASST> THEOREM={label}  LOC_AFTER=?\n\n").into_bytes();
-    let mut out = Lines::new(&mut bytes);
+    let place = remarks.place.as_ref().map_or("?", Span::text);
+    let mut bytes = format!("$( <MM> <PROOF_ASST> THEOREM={label}  LOC_AFTER={place}\n\n").into_bytes();
+    let mut comments = remarks.comments.clone();
     let spell = |statement: &Term| {
         let named = |leaf: &Term| match leaf.head() {
             Head::Work(number, sort) => Some(Term::var(Sym::new(&format!("&{}{number}", initial(*sort))))),
@@ -193,9 +226,14 @@ pub(crate) fn write(
         )
     };
     let mut entry = |field: String, statement: &Term| {
+        for (comment, _) in comments.extract_if(.., |own| own.1.as_ref() == Some(statement)) {
+            bytes.extend(format!("{}\n\n", comment.text()).bytes());
+        }
+        let mut out = Lines::new(&mut bytes);
         out.line(0, [format!("{field:19}")])?;
         out.indent = 20;
-        spell(statement).iter().try_for_each(|word| out.word(word))
+        spell(statement).iter().try_for_each(|word| out.word(word))?;
+        out.end()
     };
     for (number, (name, statement)) in (1..).zip(hypotheses) {
         // A name of the session's own might be a label of the library.
@@ -222,6 +260,8 @@ pub(crate) fn write(
             hypothesis.map(|number| format!("#{number}")).or(step.rule.map(|rule| rule.to_string()));
         entry(format!("{name}:{premises}:{}", reference.unwrap_or_default()), statement)?;
     }
+    bytes.extend(join(comments.iter().map(|own| format!("\n{}\n", own.0.text())), "").bytes());
+    let mut out = Lines::new(&mut bytes);
     if let Some(frame) = theory.before.map(|id| theory.frame(id)) {
         for group in disjoint_groups(&frame.disjoint) {
             out.line(

@@ -32,7 +32,7 @@ pub(crate) fn additions(library: &Library, target: &Path, budget: &Budget) -> Re
     let includable = library.has_only(Dialect::Metamath) && self_contained && database.essentials.is_empty();
     let names: Option<Vec<String>> =
         database.roots.iter().map(|root| include_name(&root.0, target)).collect();
-    let Some(names) = names.filter(|_| includable && !database.has_insertions) else {
+    let Some(names) = names.filter(|_| includable && database.inserted.is_empty()) else {
         return verified(Writer::standalone(library, &library.exported(budget)?, budget)?, target, budget);
     };
     let mut bytes = Vec::new();

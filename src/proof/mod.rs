@@ -11,6 +11,7 @@ mod call;
 mod combinators;
 mod evaluator;
 mod furthest;
+pub(crate) mod open;
 pub(crate) mod rebuild;
 mod schedule;
 mod searches;
@@ -342,6 +343,11 @@ impl<'a, L: Logic> Runner<'a, L> {
             Some((known, under, formula)) if known == goal && under.is(bindings) => formula.clone(),
             _ => self.resolved.insert((goal.clone(), bindings.clone(), self.tree.formula(goal))).2.clone(),
         }
+    }
+
+    /// Whether a goal is a case with a verdict. That stays for `qed`, and a search has no more to do with it.
+    fn is_settled(&self, goal: &Goal) -> bool {
+        L::SPLITS_CASES && self.logic.is_finished(std::slice::from_ref(goal.stated()))
     }
 
     /// Whether the running tactic is all that `by` was given, so that nothing could catch its `omega`.

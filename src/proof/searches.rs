@@ -106,6 +106,7 @@ struct Descent {
     depth: usize,
     /// Each with the depth at which its step will stand.
     pending: List<(Goal, usize)>,
+    settled: List<Goal>,
     reached: usize,
     /// Set once the depth has cut a branch short, so that a deeper search may find more.
     was_cut: Rc<Cell<bool>>,
@@ -117,19 +118,23 @@ impl Schedule for Descent {
     fn next_move(&mut self) -> Move {
         match self.pending.top() {
             Some((goal, _)) => Move::Apply(self.part.clone(), goal.clone()),
-            None if self.reached == self.depth => Move::Finish(Vec::new()),
+            None if self.reached == self.depth => {
+                Move::Finish(self.settled.oldest_first().cloned().collect())
+            }
             None => Move::Fail,
         }
     }
 
-    fn applied<L: Logic>(&mut self, result: &State<L>, _: &mut Runner<'_, L>) -> Result<bool> {
+    fn applied<L: Logic>(&mut self, result: &State<L>, runner: &mut Runner<'_, L>) -> Result<bool> {
         let Some((_, depth)) = self.pending.pop() else { return Ok(false) };
         self.reached = self.reached.max(depth);
-        if depth == self.depth && !result.goals.is_empty() {
+        let open = result.goals.iter().filter(|goal| !runner.is_settled(goal));
+        if depth == self.depth && open.clone().next().is_some() {
             self.was_cut.set(true);
             return Ok(false);
         }
-        self.pending.extend(result.goals.iter().rev().map(|goal| (goal.clone(), depth + 1)));
+        self.pending.extend(open.rev().map(|goal| (goal.clone(), depth + 1)));
+        self.settled.extend(result.goals.iter().filter(|goal| runner.is_settled(goal)).cloned());
         Ok(true)
     }
 }
@@ -173,6 +178,7 @@ impl<L: Logic> Proofs<L> {
                 part: self.search.part.clone(),
                 depth: self.depth,
                 pending,
+                settled: List::default(),
                 reached: 0,
                 was_cut: self.was_cut.clone(),
             };

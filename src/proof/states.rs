@@ -38,7 +38,8 @@ impl<L: Logic> States<L> {
         for (place, next) in choices(runner, &state, tactic, most)?.into_iter().enumerate() {
             let mut moves = value.moves.clone();
             moves.push((tactic.clone(), place));
-            let goals = next.formulas();
+            let open = next.goals.iter().filter(|goal| !runner.is_settled(goal));
+            let goals = Vec::from_iter(open.map(|goal| next.tree.formula(goal)));
             let size = goals.iter().map(Term::size).fold(0, usize::saturating_add);
             runner.budget.check_size(size)?;
             runner.budget.spend(goals.len())?;
@@ -87,20 +88,23 @@ impl<L: Logic> States<L> {
     }
 }
 
-/// The first results of a tactic on the first goal, each with the other goals after its own.
+/// The first results of a tactic on the first open goal, each with the other goals around its own.
 fn choices<L: Logic>(
     runner: &mut Runner<'_, L>,
     state: &State<L>,
     tactic: &Tactic,
     most: usize,
 ) -> Result<Vec<State<L>>> {
-    let Some((first, others)) = state.goals.split_first() else { return Ok(Vec::new()) };
+    let (settled, open) =
+        state.goals.split_at(state.goals.iter().take_while(|goal| runner.is_settled(goal)).count());
+    let Some((first, others)) = open.split_first() else { return Ok(Vec::new()) };
     let mut results = runner.results(tactic, state.tree.clone(), first.clone())?;
     let mut found = Vec::new();
     while found.len() < most
         && !results.is_spent()
         && let Some(mut next) = runner.searching(|runner| runner.quietly(|runner| results.next(runner)))?
     {
+        next.goals.splice(0..0, settled.iter().cloned());
         next.goals.extend_from_slice(others);
         found.push(next);
     }

@@ -7,6 +7,7 @@ use crate::logics::reduction::StrategyTactic;
 use crate::logics::world::World;
 use crate::logics::{self, Attempt, evaluator};
 use crate::metamath::theory::Reading;
+use crate::metamath::worksheet::Remarks;
 use crate::source::{Budget, Error, Limits, Result, Source, Span};
 use crate::tactical::code::Unit;
 use crate::tactical::machine::{self, Finished};
@@ -24,6 +25,8 @@ pub(super) struct State {
     /// Each with its definition.
     pub strategies: imbl::OrdMap<Sym, (Strategy, Span)>,
     pub attempt: Option<Arc<Attempt>>,
+    /// Those of the worksheet that the latest goal came from.
+    pub remarks: Arc<Remarks>,
     /// What the last `qed` named.
     pub proved: Option<Sym>,
 }

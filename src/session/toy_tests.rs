@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::logics::world::World;
-use crate::proof::attempt::Proof;
+use crate::proof::open::Proof;
 use crate::proof::simple::deterministic;
 use crate::proof::trace::Lines;
 use crate::proof::tree::{Goal, Justification};

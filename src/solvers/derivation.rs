@@ -221,3 +221,8 @@ impl Opened {
         }
     }
 }
+
+/// The one law of values that the first-order prover is given.
+pub(crate) fn truth_values_differ() -> Term {
+    Term::op(Op::Ne, [true, false].map(Term::truth))
+}

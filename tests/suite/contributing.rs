@@ -206,7 +206,7 @@ fn what_is_discouraged_needs_a_second_thought() {
     assert!(!folder.read("l.mm").contains(SYL_PROOF));
 }
 
-const WORKSHEET: &str = "$( <MM> <PROOF_ASST> THEOREM=chained  LOC_AFTER=?\n\n* A comment,\n  on two lines.\n\n\
+pub const WORKSHEET: &str = "$( <MM> <PROOF_ASST> THEOREM=chained  LOC_AFTER=?\n\n* A comment,\n  on two lines.\n\n\
     h50::chained.1 |- ( ph -> ps )\nh51::chained.2 |- ( ps ->\n      ch )\n\
     !d1:: |- ( ph -> ( &W1 -> ch ) )\n!d2:: |- ( ph -> &W1 )\nqed:d1,d2:mpd |- ( ph -> ch )\n\n$)\n";
 
@@ -230,4 +230,30 @@ fn a_worksheet_keeps_its_work_variables() {
         session
             .refuses(&format!("load {}", folder.write("w.mmp", WORKSHEET.replace(old, new))), &[complaint]);
     }
+}
+
+#[test]
+fn a_worksheet_keeps_its_comments_and_its_place() {
+    let folder = Folder::new();
+    let sheet = WORKSHEET
+        .replace("AFTER=?", "AFTER=mpd")
+        .replace("qed:", "* Costs 5$) # \"(\nqed:")
+        .replace("\n\n$)", "\n* Last.\n$)");
+    let mut session = session(&format!("load @logic.mm\nload {}", folder.write("w.mmp", sheet)));
+    session.ok(&format!("by apply(chained.1)\nsave {}", folder.path("s.quod")));
+    folder.script("load s.quod\nby auto\nqed\nexport out.mmp\ngoal $ |- ph $\nexport other.mmp").exits(0);
+    let kept = ["LOC_AFTER=mpd\n", "* A comment,\n  on two lines.\n\nh1:", "# \"(\n\nqed:", "* Last.\n\n$)"];
+    assert_has(&folder.read("out.mmp"), &kept);
+    assert!(!folder.read("other.mmp").contains('*'));
+}
+
+#[test]
+fn an_inserted_label_stays_taken_after_undo() {
+    let folder = Folder::new();
+    let mut session = loaded(&folder, LOGIC);
+    session.ok("goal $ |- ( ps -> ( ph -> ph ) ) $\nby auto\nqed\ninsert thm1 after id \"New.\"\nundo 3");
+    session.ok("goal $ |- A = A $\nby apply(eqid)");
+    session.refuses("qed thm1", &["`insert` has put it"]);
+    session.ok(&format!("qed\ngoal $ |- 0 = 0 $\nby apply(thm2)\nqed\nsave {}", folder.path("s.quod")));
+    folder.quod(&["run", "s.quod"]).exits(0);
 }

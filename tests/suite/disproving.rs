@@ -248,3 +248,11 @@ fn no_goal_has_both_a_proof_and_a_countermodel() {
     }
     assert!(outcomes.iter().all(|&count| count > 0), "{outcomes:?}");
 }
+
+#[test]
+fn an_axiom_is_not_derived_from_its_own_completion() {
+    let mut session =
+        session("var x\naxiom only : f(x) = x\naxiom other : g(x) = a\ncomplete only other as both");
+    assert_has(&session.ok("independent only"), &["only: independent"]);
+    assert_has(&session.ok("independent both.1"), &["both.1: derivable"]);
+}

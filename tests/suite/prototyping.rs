@@ -200,3 +200,30 @@ fn metamath_accepts_the_sequent_prover_s_proofs() {
     folder.script(&std::fs::read_to_string(format!("{ROOT}/scripts/sequent-prover.quod")).unwrap()).exits(0);
     assert_eq!(folder.metamath_objection("sequent-prover.mm"), None);
 }
+
+#[test]
+fn a_search_is_done_with_a_case_that_is_true() {
+    let theory =
+        "data nat = z | s(nat)\nvar x y\ntrs peano = { add(z, y) -> y; add(s(x), y) -> s(add(x, y)) }";
+    let step = "either(simp, TRS(peano), rewrite(hyp), induct)";
+    let searches = ["deepen(t, 5)", "best(t, s. steps(s))", "DFS(t, 7)", "BFS(t, 7)", "solve(repeat(t))"];
+    for (search, goal) in searches
+        .iter()
+        .flat_map(|own| ["add(z, a) = a", "forall n : nat . add(n, z) = n"].map(|goal| (own, goal)))
+    {
+        let mut session = session(&format!("{theory}\nlet t = {step}\ngoal {goal}\nby {search}"));
+        assert_has(&session.ok("qed"), &["valid"]);
+    }
+    session("goal p || 1 > 2").refuses("by solve(then(cases, try(simp)))", &["leaves a goal open"]);
+}
+
+#[test]
+fn a_breakpoint_that_names_nothing_gets_a_warning() {
+    let run = |name: &str| {
+        Folder::new().script(&format!("srs plan = {{ (start, next, done, simp) }}\nbreak {name}"))
+    };
+    run("smip").fails(0, &["`smip` is neither"]);
+    for name in ["next", "simp", "apply(ax-1)", "TRS"] {
+        assert_eq!(run(name).err, "");
+    }
+}

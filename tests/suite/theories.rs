@@ -237,3 +237,23 @@ fn e_confirms_the_exports() {
         assert!(ran.out.contains("SZS status Theorem"), "{file}: {}{}", ran.out, ran.err);
     }
 }
+
+#[test]
+fn an_export_says_that_the_truth_values_differ_if_the_proof_needs_it() {
+    let folder = Folder::new();
+    folder.script("axiom t : p(a) = true\ngoal exists u v . u != v\nby auto\nqed\nexport two.p").exits(0);
+    assert_has(&folder.quod(&["run", "two.p"]).exits(0), &["Theorem"]);
+}
+
+#[test]
+fn equations_that_make_two_numbers_equal_get_a_warning() {
+    Folder::new().script("var x\ntrs t = { f(x) -> 1; f(x) -> 2 }\ncomplete t").fails(0, &["have no model"]);
+}
+
+#[test]
+fn the_provers_say_how_they_take_facts_and_formulas() {
+    let mut session = session("axiom ax : p(a)\ngoal p(a)\ntactical(Auto); output? = auto(input); end");
+    session.refuses("by Prover", &["omega", "`Prover(FACT, …)`"]);
+    session.ok("expect Prover(`p(a)`) = omega");
+    assert_has(&session.ok("by Auto()\nqed"), &["valid"]);
+}

@@ -43,6 +43,30 @@ fn postulates(world: &World) -> Vec<Assumption> {
         .collect()
 }
 
+/// The postulates but for `left_out`. A lemma or a completed system that rests on it would bring it back in, so
+/// that gives way to whatever else it rests on.
+fn postulates_without(world: &World, left_out: &[Assumption]) -> Vec<Assumption> {
+    let basis = |own: &Assumption| match own {
+        Assumption::Lemma(name, _) => world.results.get(name).map(|lemma| lemma.assumptions()),
+        Assumption::Rule(rule) => {
+            let systems = world.systems.values().filter(|system| system.rules.contains(rule));
+            systems
+                .filter_map(|system| system.completion.as_ref())
+                .map(|own| own.verdict.assumptions())
+                .next()
+        }
+        _ => None,
+    };
+    let instead = |own: Assumption| match basis(&own) {
+        Some(basis) if !left_out.contains(&own) && basis.iter().any(|part| left_out.contains(part)) => {
+            basis.to_vec()
+        }
+        _ => vec![own],
+    };
+    let mut seen = FxHashSet::from_iter(left_out.iter().cloned());
+    postulates(world).into_iter().flat_map(instead).filter(|own| seen.insert(own.clone())).collect()
+}
+
 fn is_rule_or_axiom(assumption: &Assumption) -> bool {
     !matches!(assumption, Assumption::Data(_) | Assumption::Lemma(..))
 }
@@ -97,8 +121,7 @@ pub(super) fn disprove(
         ));
     }
     let is_defined = |head: Head| matches!(head, Head::Name(name) if world.sigma.get(name).is_some());
-    let mut all = postulates(world);
-    all.retain(|own| !without.contains(own));
+    let all = postulates_without(world, without);
     let given = connected(goal, all.clone(), budget)?;
     let formulas = Vec::from_iter(given.iter().flat_map(Assumption::formulas));
     if formulas.iter().chain([goal]).flat_map(symbols).any(is_defined) {
@@ -217,9 +240,7 @@ pub(crate) fn independence(
     let goal = Term::all(own.iter().flat_map(Assumption::formulas));
     let derive = |time: Duration| {
         let budget = &budget.uncounted();
-        let others = Vec::from_iter(
-            postulates(world).into_iter().filter(|other| !own.contains(other) && is_rule_or_axiom(other)),
-        );
+        let others = Vec::from_iter(postulates_without(world, &own).into_iter().filter(is_rule_or_axiom));
         let mut reasoner =
             Reasoner::new(&others, &[], &Vec::from_iter(world.facts.data.iter().cloned()), budget)?;
         let Outcome::Proved(line) = reasoner.prove(&goal, steps_in(time), budget)? else {

@@ -6,6 +6,7 @@ use crate::kernel::cases::{self, CaseStep, Entry, Status, Verdict};
 use crate::logics::world::{Premises, World};
 use crate::proof::tree::{Goal, Justification};
 use crate::proof::{Proved, Tree};
+use crate::solvers::derivation::truth_values_differ;
 use crate::source::{Budget, Error, Result, deep};
 use crate::term::Sym;
 use rustc_hash::FxHashMap;
@@ -111,13 +112,19 @@ pub(super) fn record(
         let kind = if world.results.contains_key(&name) { "a result" } else { "an axiom" };
         return Err(Error::new(format!("there is {kind} named `{name}` already")));
     }
-    let mut premises = Premises { assumptions: verdict.assumptions().into(), formulas: Default::default() };
+    let mut premises = Premises {
+        assumptions: verdict.assumptions().into(),
+        formulas: Default::default(),
+        parts_truth_values: false,
+    };
     for top in tree.lemmas.values().chain([root]) {
         for closing in tree.beneath(top)?.into_iter().filter_map(|entry| entry.1) {
             if let Justification::By(CaseStep::Equivalence(own) | CaseStep::Obligations(own)) =
                 &closing.justification
             {
                 premises.formulas.extend(own.refutation.cited().cloned());
+                premises.parts_truth_values |=
+                    own.refutation.steps().iter().any(|step| step.0 == truth_values_differ());
             }
         }
     }

@@ -30,10 +30,10 @@ pub(super) const REWRITE: Native<Metamath> = Native {
     signature: &Signature {
         name: "rewrite",
         usage: "rewrite(LABEL, <-LABEL, times=N, at=N)",
-        summary: "rewrites with loaded equalities and biconditionals; `<-` is right to left",
+        summary: "rewrites with equalities and biconditionals; `<-` is right to left",
         arguments: Arguments::Counted(1, usize::MAX),
         check: |all| read_arguments(all).map(drop),
-        elsewhere: &["Metamath goals", "on a plain formula, use `TRS(NAME)`"],
+        elsewhere: &["Metamath goals and plain formulas"],
     },
     make: |all| {
         let request = read_arguments(all)?;

@@ -8,8 +8,9 @@ use crate::logics::usage::Use;
 use crate::logics::world::World;
 use crate::metamath::AssertionId;
 use crate::metamath::draft::{Draft, Sketch};
-use crate::metamath::worksheet::{Understood, Worksheet};
-use crate::proof::attempt::{Outlined, Proof};
+use crate::metamath::worksheet::{Remarks, Understood, Worksheet};
+use crate::proof::attempt::Outlined;
+use crate::proof::open::Proof;
 use crate::proof::tree::Goal;
 use crate::proof::{Outcome, Runner, Tree};
 use crate::source::{Budget, Error, Result, deep};
@@ -22,6 +23,7 @@ pub(crate) struct Replayed {
     pub(super) root: Goal,
     /// Why steps were left open.
     pub warnings: Vec<Error>,
+    pub remarks: Remarks,
 }
 
 struct Replay<'d, 'a> {
@@ -79,6 +81,7 @@ impl Replayed {
             tree: replay.runner.tree.clone(),
             root,
             warnings: replay.warnings,
+            remarks: Remarks::default(),
         })
     }
 
@@ -97,7 +100,7 @@ impl Replayed {
             .transpose()?;
         let theory =
             existing.as_ref().map_or_else(|| world.theory(None), |opening| opening.0.theory.as_ref().clone());
-        let Understood { mut draft, hypotheses } = worksheet.understood(&theory)?;
+        let Understood { mut draft, hypotheses, remarks } = worksheet.understood(&theory)?;
         let complaint = |step: &Sketch, message: &str| step.name.iter().fold(Error::new(message), Error::at);
         let mut given = Vec::new();
         for (number, &place) in hypotheses.iter().enumerate() {
@@ -139,7 +142,7 @@ impl Replayed {
             ),
             (None, None) => return Err(complaint(last, "the step `qed` needs a formula")),
         };
-        Replayed::new(world, opening, &draft, budget)
+        Ok(Replayed { remarks, ..Replayed::new(world, opening, &draft, budget)? })
     }
 
     pub fn into_proof(self) -> Result<Proof<Metamath>> {

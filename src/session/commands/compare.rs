@@ -6,7 +6,7 @@ use crate::logics::budge::Budge;
 use crate::logics::formula::Formula;
 use crate::logics::metamath::Metamath;
 use crate::logics::world::World;
-use crate::proof::attempt::Proof;
+use crate::proof::open::Proof;
 use crate::proof::{Findings, Logic};
 use crate::source::budget::{Allowance, parse_seconds};
 use crate::source::wording::{brief, count, join};

@@ -112,6 +112,11 @@ fn complete(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     context.say(format_args!("`{name}` is complete, with {}", count(rules.len(), "rule")));
     context.say_rows(rules.iter().map(|rule| format!("  {rule}")));
     context.say_order(&format!("{}, and", joining(pairs)), system);
+    let is_absurd = |rule: &&Arc<Rule>| rule.left.is_literal() && rule.right.is_literal();
+    context.reply.warnings.extend(rules.iter().find(is_absurd).map(|rule| {
+        Error::new(format!("the equations have no model, since `{}` follows from them", brief(rule)))
+            .note("whatever `qed` says under these assumptions claims nothing")
+    }));
     let completion = Some(Completion { replaced, verdict });
     context.declare_system(name, Declared { rules, completion, ..Declared::default() });
     Ok(())

@@ -267,7 +267,7 @@ fn insert(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     context.change_library_file(
         &path,
         &insertion.bytes,
-        Replacement::insertion(insertion.old, insertion.new, insertion.at),
+        Replacement::insertion(label, insertion.old, insertion.new, insertion.at),
     )?;
     context.reply.warnings.extend(insertion.warnings);
     let says_it = |&own: &AssertionId| {

@@ -7,7 +7,7 @@ use crate::proof::watch::{Aim, Breakpoint, Frame, Moment, Place, Stop, Watch};
 use crate::session::debugger::Debugged;
 use crate::source::wording::{brief, count, join};
 use crate::source::{Error, ErrorKind, Result, Span};
-use crate::tactical::{Tactic, Value};
+use crate::tactical::{Scope, Tactic, Value};
 use crate::term::Sym;
 use crate::term::expr::Expr;
 
@@ -194,6 +194,13 @@ fn debug(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     context.run_to(debugged, 0, usize::MAX)
 }
 
+/// Whether a value is a plan in which some rule has this label.
+fn leads_to(plan: &Value, label: Sym) -> bool {
+    let has_it =
+        |rule: Value| rule.as_tuple().into_iter().flatten().any(|part| part.as_label() == Some(label));
+    plan.as_seq().is_ok_and(|rules| rules.clone().any(has_it))
+}
+
 fn set_breakpoint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let written = join(arguments.text().split('#').next().unwrap_or_default().split_whitespace(), " ");
     let line = written
@@ -206,7 +213,7 @@ fn set_breakpoint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             None
         }
         ("omega", _) => Some(Breakpoint::Omega),
-        (_, Some((name, line))) => match crate::tactical::Scope::value(context.session, Sym::new(name)) {
+        (_, Some((name, line))) => match Scope::value(context.session, Sym::new(name)) {
             Some(Value::Tactical(program)) if (1..=program.source.lines().count()).contains(&line) => {
                 Some(Breakpoint::Line(program.name, line))
             }
@@ -215,7 +222,16 @@ fn set_breakpoint(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
             }
             _ => return Err(arguments.trim().error(format!("there is no tactical `{name}`"))),
         },
-        _ => Some(Breakpoint::Name(written.clone())),
+        _ => {
+            let name = Sym::new(written.split('(').next().unwrap_or_default());
+            let scope: &dyn Scope = context.session;
+            let is_label = |plan: Sym| scope.value(plan).is_some_and(|plan| leads_to(&plan, name));
+            if scope.value(name).is_none() && !scope.names().into_iter().any(is_label) {
+                let warning = format!("`{name}` is neither a tactic nor a label of a declared plan");
+                context.reply.warnings.push(arguments.trim().error(warning));
+            }
+            Some(Breakpoint::Name(written.clone()))
+        }
     };
     let breakpoints = &mut context.session.debugger.breakpoints;
     breakpoints.extend(breakpoint.filter(|own| !breakpoints.contains(own)));

@@ -45,7 +45,9 @@ pub(super) const COMMANDS: &[Command] = &[
 impl Context<'_> {
     fn open_replayed(&mut self, mut replayed: Replayed) -> Result<()> {
         self.reply.warnings.append(&mut replayed.warnings);
+        let remarks = Arc::new(std::mem::take(&mut replayed.remarks));
         self.open_attempt(Arc::new(replayed.into_proof()?));
+        self.state_mut().remarks = remarks;
         Ok(())
     }
 
@@ -57,7 +59,7 @@ impl Context<'_> {
             return Err(Error::new("a worksheet needs a library").note("`load` its .mm file first"));
         }
         self.open_replayed(Replayed::of_worksheet(world, &worksheet, &self.budget)?)?;
-        self.replay = Some(worksheet.bare());
+        self.replay = Some(worksheet.as_command());
         Ok(format!("a worksheet for `{}`", worksheet.theorem.as_ref().map_or("?", Span::text)))
     }
 
@@ -81,7 +83,8 @@ impl Context<'_> {
         let outline = |steps: Vec<Outlined>| {
             Vec::from_iter(steps.into_iter().map(|step| (step.formula, step.rule, step.premises)))
         };
-        Ok((outline(again.steps(true)?) == outline(self.attempt()?.steps(true)?)).then(|| worksheet.bare()))
+        Ok((outline(again.steps(true)?) == outline(self.attempt()?.steps(true)?))
+            .then(|| worksheet.as_command()))
     }
 
     /// The worksheet of the open Metamath goal, or else of the last theorem.
@@ -101,7 +104,8 @@ impl Context<'_> {
             .subject()
             .unwrap_or_else(|| Sym::new("thm").fresh(|name| world.library.is_taken(name.as_str())));
         let theory = world.theory(world.library.find(label.as_str()));
-        worksheet::write(&theory, label, attempt.hypotheses(), &Draft::of_outline(attempt.steps(true)?))
+        let draft = Draft::of_outline(attempt.steps(true)?);
+        worksheet::write(&theory, label, attempt.hypotheses(), &draft, &self.state().remarks)
     }
 
     pub(super) fn proof_script(&self, label: &str) -> Result<Vec<String>> {

@@ -7,6 +7,7 @@ use crate::kernel::data::Case;
 use crate::logics::formula::facts::all_declared;
 use crate::logics::formula::rules::name_of;
 use crate::rewrite::formats::Format;
+use crate::solvers::derivation::truth_values_differ;
 use crate::source::file::FileKind;
 use crate::source::wording::brief;
 use crate::source::{Error, Result, Span};
@@ -99,6 +100,14 @@ impl Context<'_> {
                 _ => (stem, "axiom"),
             };
             formulas.extend(own.into_iter().map(|formula| Formula { name: name.clone(), role, formula }));
+        }
+        // Without this the problem could have a model of one value, as no plain formula has.
+        if open.is_some() || result.is_some_and(|own| own.1.parts_truth_values) {
+            formulas.push(Formula {
+                name: "truth_values".into(),
+                role: "axiom",
+                formula: truth_values_differ(),
+            });
         }
         formulas.push(Formula {
             name: title.to_string(),

@@ -8,7 +8,8 @@ use crate::logics::budge::Budge;
 use crate::logics::formula::Formula;
 use crate::logics::metamath::Metamath;
 use crate::logics::world::World;
-use crate::proof::attempt::{Proof, Surroundings};
+use crate::proof::attempt::Surroundings;
+use crate::proof::open::Proof;
 use crate::proof::{Findings, Logic, Proved};
 use crate::session::Traced;
 use crate::session::reply::Event;
@@ -172,6 +173,7 @@ impl Context<'_> {
     }
 
     pub(super) fn open_attempt(&mut self, attempt: Arc<Attempt>) {
+        self.state_mut().remarks = Arc::default();
         if self.state_mut().attempt.replace(attempt).is_some() {
             self.reply
                 .warnings
@@ -406,5 +408,9 @@ fn qed(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
 
 fn abort(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     at_most(arguments, 0)?;
-    context.attempt().map(|_| context.state_mut().attempt = None)
+    context.attempt()?;
+    let state = context.state_mut();
+    state.attempt = None;
+    state.remarks = Arc::default();
+    Ok(())
 }

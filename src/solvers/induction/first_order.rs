@@ -6,7 +6,7 @@ use super::statement::Statement;
 use crate::kernel::assumption::Assumption;
 use crate::kernel::first_order::Reason;
 use crate::kernel::values::ValueLaw;
-use crate::solvers::derivation::{Line, Support, instances, value_law};
+use crate::solvers::derivation::{Line, Support, instances, truth_values_differ, value_law};
 use crate::solvers::saturation::{Finding, attempt};
 use crate::source::{Budget, Result};
 use crate::term::{Head, Op, Subst, Term};
@@ -49,7 +49,7 @@ impl Reasoner {
             Ok(other) => Err(other),
             Err(error) if error.is_cutoff() => return Err(error),
             // The prover takes abstractions apart like any term, which the checker does not allow.
-            Err(_) => Err(Finding::Saturated),
+            Err(_) => Err(Finding::GaveUp),
         })
     }
 
@@ -95,7 +95,7 @@ impl Reasoner {
         }
         let values = facts.iter().map(|fact| &fact.0).chain([goal]).flat_map(atoms).flat_map(Term::args);
         if values.flat_map(Term::subterms).any(|value| value.as_truth().is_some()) {
-            let differ = Term::op(Op::Ne, [true, false].map(Term::truth));
+            let differ = truth_values_differ();
             facts.push((
                 differ.clone(),
                 Line::entailed(

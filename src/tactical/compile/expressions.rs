@@ -85,8 +85,11 @@ impl Compiler<'_> {
                     let mut function =
                         self.name(variable, span)?.ok_or_else(|| self.unknown_name(variable, span))?;
                     // A tactic that takes options, like `auto`, has its function under the name `auto()`.
+                    // But `auto(input)` is the tactic at work.
                     if let (CodeKind::Constant(Value::Tactic(_)), Some(with_options)) =
                         (&function.kind, self.scope.value(Sym::new(&format!("{name}()"))))
+                        && !(matches!(&expr.args[..], [only] if only.span.text() == "input")
+                            && self.name(plain("input"), span)?.is_some())
                     {
                         function = constant(with_options, span);
                     }
