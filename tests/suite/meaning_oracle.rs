@@ -330,6 +330,8 @@ impl Trial {
         let mut closers =
             ["repeat(simp)", "decide", "Prover", "Arithmetic", "Congruence", "Solver", TACTICS[21]];
         random.shuffle(&mut closers);
+        // Few formulas have a verdict before the rules have been used.
+        tactics.extend(random.bool().then_some(if random.bool() { "TRS(t)" } else { "innermost(t)" }));
         tactics.extend(closers);
         for tactic in tactics {
             if self.session.execute(&format!("by {tactic}")).is_err() {
