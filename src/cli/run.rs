@@ -329,17 +329,21 @@ fn input_lines() -> Result<Box<dyn Iterator<Item = Result<String>>>> {
             file::decode(bytes).lines().map(|line| Ok(line.to_owned())).collect::<Vec<_>>().into_iter(),
         ));
     }
-    Ok(Box::new(std::iter::from_fn(move || {
+    let chunks = std::iter::from_fn(move || {
         let mut line = Vec::new();
-        match (&mut input).take(LONGEST_LINE).read_until(b'\n', &mut line) {
-            Ok(0) => None,
+        Some(match (&mut input).take(LONGEST_LINE).read_until(b'\n', &mut line) {
+            Ok(0) => return None,
             Ok(length) if length as u64 == LONGEST_LINE => {
-                Some(Err(Error::limit("a line of standard input is longer than the limit of 64 MiB")))
+                vec![Err(Error::limit("a line of standard input is longer than the limit of 64 MiB"))]
             }
-            Ok(_) => Some(Ok(file::decode(line).trim_end_matches(['\n', '\r']).to_owned())),
-            Err(cause) => Some(Err(cause.into())),
-        }
-    })))
+            // Lines that end in carriage returns come all at once.
+            Ok(_) => {
+                file::decode(line).lines().map(|line| Ok(line.trim_end_matches('\r').to_owned())).collect()
+            }
+            Err(cause) => vec![Err(cause.into())],
+        })
+    });
+    Ok(Box::new(chunks.flatten()))
 }
 
 const LONGEST_LINE: u64 = 64 << 20;

@@ -214,7 +214,7 @@ impl Asked<'_> {
         let action = |title: String, kind: &str, range, new: String| json!({ "title": title, "kind": kind, "edit": { "changes": { uri: [{ "range": text.range(range), "newText": new }] } } });
         let last = self.steps.last().zip(self.part);
         let searched = last.filter(|own| !own.0.reply.found.is_empty()).map(|(step, part)| {
-            let command = part.trim();
+            let command = without_comment(part);
             action(
                 "Replace `auto` by the steps that it found".into(),
                 "refactor.inline",
@@ -223,7 +223,7 @@ impl Asked<'_> {
             )
         });
         // A hint takes the place of a `by` that failed, and goes before another command that did.
-        let failed = last.filter(|own| own.0.reply.error.is_some()).map(|own| own.1.trim());
+        let failed = last.filter(|own| own.0.reply.error.is_some()).map(|own| without_comment(own.1));
         let hints = self.session().hints().into_iter().take(MOST_HINTS).map(|hint| {
             let command = format!("by {}", hint.tactic);
             let (range, new) = match &failed {
@@ -243,6 +243,16 @@ impl Asked<'_> {
         });
         searched.into_iter().chain(hints).collect()
     }
+}
+
+/// A command without the comment that ends it, which an edit must leave.
+fn without_comment(part: &Span) -> Span {
+    let text = part.text().trim_end();
+    let is_comment = |&at: &usize| {
+        !text[at..].contains('\n')
+            && ['"', '$'].iter().all(|&quote| text[..at].matches(quote).count() % 2 == 0)
+    };
+    part.slice(0..text.match_indices('#').map(|own| own.0).find(is_comment).unwrap_or(text.len())).trim()
 }
 
 fn symbols(document: &Document) -> Value {

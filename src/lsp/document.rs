@@ -24,6 +24,13 @@ pub(super) struct Step {
     pub after: Session,
 }
 
+impl Step {
+    /// Whether a file that it has read is no longer as it was.
+    pub fn is_stale(&self) -> bool {
+        self.after.touched.iter().any(Fingerprint::is_stale)
+    }
+}
+
 pub(super) struct Document {
     pub uri: String,
     pub version: Value,
@@ -44,7 +51,7 @@ impl Document {
             uri: uri.into(),
             version: Value::Null,
             kind: FileKind::of(&path).unwrap_or(FileKind::Script),
-            text: Text::new(Source::of_file(&path, blanked(text, encoding)), encoding),
+            text: Text::new(Source::of_file(&path, normalized(text, encoding)), encoding),
             parts: Vec::new(),
             steps: Vec::new(),
             readable: None,
@@ -64,7 +71,7 @@ impl Document {
             Value::Null => [0, old.len()],
             range => [self.text.offset(&range["start"])?, self.text.offset(&range["end"])?],
         };
-        let text = blanked(&[&old[..start], new, &old[end.max(start)..]].concat(), self.text.encoding);
+        let text = normalized(&[&old[..start], new, &old[end.max(start)..]].concat(), self.text.encoding);
         self.text = Text::new(Source::of_file(&path_of(&self.uri), text), self.text.encoding);
         Some(())
     }
@@ -72,9 +79,7 @@ impl Document {
     /// Drops the steps that no longer hold.
     pub fn refresh(&mut self) {
         self.parts = script::parts(&self.text.source.all(), self.kind);
-        let holds = |(step, part): &(&Step, &Span)| {
-            are_alike(&step.part, part) && !step.after.touched.iter().any(Fingerprint::is_stale)
-        };
+        let holds = |(step, part): &(&Step, &Span)| are_alike(&step.part, part) && !step.is_stale();
         self.steps.truncate(self.steps.iter().zip(&self.parts).take_while(holds).count());
         self.published.1 = false;
     }
@@ -152,8 +157,14 @@ impl Document {
     }
 }
 
-/// Puts spaces for a byte-order mark, so that no position moves.
-fn blanked(text: &str, encoding: Encoding) -> String {
-    text.strip_prefix('\u{feff}')
-        .map_or_else(|| text.into(), |rest| " ".repeat(encoding.width("\u{feff}")) + rest)
+/// Puts spaces for a byte-order mark, and a line feed for a lone carriage return, so that no position moves.
+fn normalized(text: &str, encoding: Encoding) -> String {
+    let mut normal = text
+        .strip_prefix('\u{feff}')
+        .map_or_else(|| text.into(), |rest| " ".repeat(encoding.width("\u{feff}")) + rest);
+    let is_lone = |&at: &usize| !normal[at..].starts_with("\r\n");
+    for at in Vec::from_iter(memchr::memchr_iter(b'\r', normal.as_bytes()).filter(is_lone)) {
+        normal.replace_range(at..=at, "\n");
+    }
+    normal
 }

@@ -27,6 +27,8 @@ use text::Encoding;
 
 /// How often work that goes on is reported.
 const TICK: Duration = Duration::from_millis(300);
+/// How often an idle server looks at the files that were loaded. Not every editor can watch them.
+const WATCH: Duration = Duration::from_secs(1);
 const INCREMENTAL: u8 = 2;
 
 enum Event {
@@ -106,7 +108,11 @@ pub(crate) fn serve(start: Session) -> Result<bool> {
     loop {
         let event = match server.running {
             Some(_) => inbox.recv_timeout(tick.saturating_duration_since(Instant::now())),
-            None => inbox.recv().inspect(|_| tick = Instant::now() + TICK).map_err(RecvTimeoutError::from),
+            None => {
+                let event = inbox.recv_timeout(WATCH);
+                tick = Instant::now() + TICK;
+                event
+            }
         };
         match event {
             Ok(Event::Received(Ok(Message::Notification(own)))) if own.method == "exit" => break,
@@ -114,7 +120,12 @@ pub(crate) fn serve(start: Session) -> Result<bool> {
                 server.notice(&own.method, &own.params).unwrap_or_default()
             }
             Ok(Event::Received(Ok(Message::Request(request)))) => server.request(request)?,
-            Ok(Event::Received(Ok(Message::Response(_)))) | Err(RecvTimeoutError::Timeout) => {}
+            Ok(Event::Received(Ok(Message::Response(_)))) => {}
+            Err(RecvTimeoutError::Timeout) => server
+                .documents
+                .values_mut()
+                .filter(|own| own.steps.iter().any(Step::is_stale))
+                .for_each(Document::refresh),
             Ok(Event::Received(Err(why))) => refuse_message(&why)?,
             Ok(Event::Ran(step)) => server.take(*step),
             Ok(Event::Closed) | Err(RecvTimeoutError::Disconnected) => break,

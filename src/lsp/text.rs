@@ -34,15 +34,16 @@ impl Encoding {
 pub(super) struct Text {
     pub source: Arc<Source>,
     pub encoding: Encoding,
-    /// Of each line. A lone carriage return ends one too.
+    /// Of each line.
     starts: Vec<usize>,
 }
 
 impl Text {
     pub fn new(source: Arc<Source>, encoding: Encoding) -> Text {
-        let bytes = source.text.as_bytes();
-        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-        let starts = [0].into_iter().chain(ends.map(|at| at + 1)).collect();
+        let starts = [0]
+            .into_iter()
+            .chain(memchr::memchr_iter(b'\n', source.text.as_bytes()).map(|at| at + 1))
+            .collect();
         Text { source, encoding, starts }
     }
 

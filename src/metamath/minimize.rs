@@ -48,7 +48,7 @@ impl<'a> Minimizer<'a> {
         let proof = theory.library.proof(id)?;
         let WorkedProof { theorem, steps: worked } =
             theory.worked_proof(id, LONGEST_PROOF).ok_or_else(|| {
-                Error::new("only a proof whose statements all parse in one way can be minimized")
+                Error::new(format!("only a proof of up to {LONGEST_PROOF} steps, whose statements all parse in one way, can be minimized"))
             })?;
         let pairs = theory.frame(id).disjoint.iter().chain(&proof.disjoint);
         let disjoint = pairs.map(|&(a, b)| (usize::from(a.min(b)), usize::from(a.max(b)))).collect();

@@ -4,7 +4,7 @@ use super::draft::{Draft, Sketch};
 use super::theory::Theory;
 use super::writing::{Lines, disjoint_groups};
 use crate::source::syntax::{Grammar, parse_flat};
-use crate::source::wording::join;
+use crate::source::wording::{UNDECODED, join};
 use crate::source::{Error, Result, Source, Span};
 use crate::term::{Contains, Head, Sym, Term};
 use rustc_hash::FxHashMap;
@@ -98,9 +98,21 @@ impl Worksheet {
         Ok(worksheet)
     }
 
+    /// Points out a comment that cannot be written out again as it was.
+    pub fn warning(&self) -> Option<Error> {
+        let mut comments = self.entries.iter().flat_map(|entry| &entry.comments).chain(&self.comments);
+        let damaged = comments.find(|comment| comment.text().contains(UNDECODED))?;
+        Some(
+            damaged
+                .error("this comment has bytes that are not UTF-8, which an export writes as `?`")
+                .note("save the file as UTF-8"),
+        )
+    }
+
     /// The same worksheet as a script can hold it, where the first `$)` ends the command.
     pub fn as_command(&self) -> String {
-        let comments = |all: &[Span]| join(all.iter().map(|own| own.text().replace("$)", "$ )") + "\n"), "");
+        let comments =
+            |all: &[Span]| join(all.iter().map(|own| legible(own).replace("$)", "$ )") + "\n"), "");
         let entry =
             |own: &Entry| comments(&own.comments) + &join(own.whole.text().split_whitespace(), " ") + "\n";
         let [theorem, place] = [&self.theorem, &self.place].map(|own| own.as_ref().map_or("", Span::text));
@@ -159,6 +171,10 @@ impl Worksheet {
         understood.draft.conclusion.ok_or_else(|| Error::new("the worksheet has no step `qed`"))?;
         Ok(understood)
     }
+}
+
+fn legible(comment: &Span) -> String {
+    comment.text().replace(|letter: char| letter.is_control() && !letter.is_whitespace(), "?")
 }
 
 /// The letter after the `&` of a work variable of this type: `W` for wff, `C` for class and `S` for setvar.
@@ -227,7 +243,7 @@ pub(crate) fn write(
     };
     let mut entry = |field: String, statement: &Term| {
         for (comment, _) in comments.extract_if(.., |own| own.1.as_ref() == Some(statement)) {
-            bytes.extend(format!("{}\n\n", comment.text()).bytes());
+            bytes.extend(format!("{}\n\n", legible(&comment)).bytes());
         }
         let mut out = Lines::new(&mut bytes);
         out.line(0, [format!("{field:19}")])?;
@@ -260,7 +276,7 @@ pub(crate) fn write(
             hypothesis.map(|number| format!("#{number}")).or(step.rule.map(|rule| rule.to_string()));
         entry(format!("{name}:{premises}:{}", reference.unwrap_or_default()), statement)?;
     }
-    bytes.extend(join(comments.iter().map(|own| format!("\n{}\n", own.0.text())), "").bytes());
+    bytes.extend(join(comments.iter().map(|own| format!("\n{}\n", legible(&own.0))), "").bytes());
     let mut out = Lines::new(&mut bytes);
     if let Some(frame) = theory.before.map(|id| theory.frame(id)) {
         for group in disjoint_groups(&frame.disjoint) {

@@ -1,6 +1,6 @@
 //! Bringing files of every kind into a session, and checking or running them from the command line.
 
-use super::built_in::built_in;
+use super::built_in::{BUILT_IN, built_in};
 use super::reply::{Event, Reply};
 use super::{Context, Fingerprint, Session, script, timeline};
 use crate::logics::formula::Formula;
@@ -34,6 +34,11 @@ impl Context<'_> {
     pub(super) fn load(&mut self, path: &Path) -> Result<String> {
         let built_in = built_in(path);
         let path = built_in.map_or(path, |entry| Path::new(entry.0));
+        if built_in.is_none() && path.to_string_lossy().starts_with('@') && !path.exists() {
+            let names = join(BUILT_IN.map(|entry| entry.0.trim_end_matches(".quod")), " ");
+            let error = Error::of_kind(ErrorKind::File, format!("there is no file {}", path.display()));
+            return Err(error.note(format!("these are built in: {names}")));
+        }
         let kind = FileKind::of(path)?;
         let identity = if built_in.is_some() { path.to_owned() } else { file::identity(path) };
         self.note_files([path]);

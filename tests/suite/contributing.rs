@@ -100,6 +100,18 @@ fn an_unfinished_proof_is_written_back_and_taken_up_again() {
 }
 
 #[test]
+fn writeback_overwrites_no_theorem_that_may_not_be_the_one_meant() {
+    let folder = Folder::new();
+    let both = format!("{LONG_SYL}\nedit id\nreopen 1");
+    let mut session = loaded(&folder, LOGIC);
+    session.ok(&both);
+    session.refuses("writeback overwrite", &["of `syl`", "of `id`"]);
+    assert_eq!(folder.read("l.mm"), LOGIC);
+    folder.script(&format!("load l.mm\n{both}\nwriteback")).fails(0, &["the open one is of `id`"]);
+    assert!(!folder.read("l.mm").contains(SYL_PROOF));
+}
+
+#[test]
 fn insert_adds_a_block_and_changes_nothing_else() {
     for text in [LOGIC.to_owned(), LOGIC.replace('\n', "\r\n")] {
         let folder = Folder::new();
@@ -245,6 +257,9 @@ fn a_worksheet_keeps_its_comments_and_its_place() {
     let kept = ["LOC_AFTER=mpd\n", "* A comment,\n  on two lines.\n\nh1:", "# \"(\n\nqed:", "* Last.\n\n$)"];
     assert_has(&folder.read("out.mmp"), &kept);
     assert!(!folder.read("other.mmp").contains('*'));
+    folder.write("w.mmp", WORKSHEET.split("two").map(str::as_bytes).collect::<Vec<_>>().join(&0xf6));
+    folder.script("load @logic.mm\nload w.mmp\nexport latin.mmp").fails(0, &["not UTF-8"]);
+    assert_has(&folder.read("latin.mmp"), &["on ? lines"]);
 }
 
 #[test]

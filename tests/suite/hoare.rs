@@ -173,3 +173,9 @@ fn a_solver_that_is_missing_crashes_or_hangs_proves_nothing() {
         assert_has(&ran.exits(1), &["unknown"]);
     }
 }
+
+#[test]
+fn trying_a_program_out_prints_nothing() {
+    let report = session("tactical(P); post true; print(\"hello\"); end").ok("verify P");
+    assert!(report.contains("is verified") && !report.contains("hello"), "{report}");
+}

@@ -59,6 +59,13 @@ fn every_format_reads_alike_however_it_was_saved() {
 }
 
 #[test]
+fn standard_input_may_have_any_line_ends() {
+    for end in ["\n", "\r\n", "\r"] {
+        assert_eq!(Folder::new().script(&["let a = 1", "", "eval a + 1", ""].join(end)).exits(0), "2\n");
+    }
+}
+
+#[test]
 fn pasted_characters_work_or_are_named() {
     let mut session = session("");
     assert_eq!(session.ok("eval\u{a0}1\u{a0}≤ 2 ∧ ¬(3 − 1 ≠ 2)"), "true\n");

@@ -71,6 +71,23 @@ fn only_what_follows_an_edit_runs_again() {
 }
 
 #[test]
+fn a_loaded_file_that_changes_is_noticed_unasked() {
+    let folder = Folder::new();
+    folder.write("other.quod", "let a = 1");
+    let mut client = opened(&folder, "s.quod", "load other.quod\rexpect a = 1\r");
+    assert!(client.diagnostics().is_empty());
+    folder.write("other.quod", "let a = 22");
+    assert_eq!(lines(&client.diagnostics()), [1]);
+}
+
+#[test]
+fn a_code_action_leaves_the_comment() {
+    let mut client = opened(&Folder::new(), "s.quod", "load @logic.mm\nprove id\nby auto  # \"why\"\n");
+    let action = client.ask("codeAction", 2, 0)[0]["edit"]["changes"][&client.uri][0].take();
+    assert_eq!(action["range"]["end"], position(2, 7));
+}
+
+#[test]
 fn an_edit_cancels_a_search_and_earlier_lines_answer_meanwhile() {
     let folder = Folder::new();
     let mut client = opened(&folder, "s.quod", "load @hilbert\ngoal $ |- p $\nby auto(time=1000)\nabort");
@@ -86,7 +103,7 @@ fn an_edit_cancels_a_search_and_earlier_lines_answer_meanwhile() {
 #[test]
 fn opening_a_file_writes_none() {
     let folder = Folder::new();
-    let script = "load \"a logic.mm\"\nprove id\nby auto\nqed\nwriteback\nsave a.quod\nexport b.mm\nshow proof id dot c.dot\n\
+    let script = "load \"a logic.mm\"\nprove id\nby auto\nqed\nwriteback\nfail save a.quod\nexport b.mm\nshow proof id dot c.dot\n\
                   goal $ |- A = A $\nby apply(eqid)\nqed new\ninsert new after eqid \"New.\"\n";
     let mut client = opened(&folder, "s.quod", script);
     client.ask("hover", 12, 0);

@@ -25,7 +25,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(5);
 pub(super) const COMPARE: Command = Command {
     name: "compare",
     usage: "compare TACTIC, … on GOAL, … | LABEL*… [time SECONDS] [json]",
-    summary: "runs each tactic on each goal, and says which are proved",
+    summary: "runs each tactic on each goal, and says which are settled",
     example: "load @logic.mm\ncompare assumption, auto on a?i syl time 2",
     effect: Effect::Looks,
     shape: Shape::Brackets,

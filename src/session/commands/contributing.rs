@@ -190,8 +190,21 @@ fn writeback(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     let open = context
         .state()
         .attempt
-        .as_ref()
+        .clone()
         .and_then(|attempt| Some((library.find(attempt.subject()?.as_str())?, attempt)));
+    if let (None, Some(done), Some((other, _))) = (named, finished.and_then(|id| library.reproved(id)), &open)
+        && done != *other
+    {
+        let [done, other] = [done, *other].map(|id| library.get(id).label);
+        let doubt =
+            Error::new(format!("the last finished proof is of `{done}`, but the open one is of `{other}`"))
+                .note("`writeback LABEL` says which is meant");
+        // The word lifts a protection, perhaps of the theorem that was not meant.
+        if overwrites {
+            return Err(doubt);
+        }
+        context.reply.warnings.push(doubt);
+    }
     let (old, proof) = match (finished, open.filter(|open| named.is_none_or(|named| named == open.0))) {
         (Some(id), _) => (library.reproved(id).unwrap_or(id), library.proof(id)?.into_owned()),
         (None, Some((old, attempt))) if attempt.goal_count() > 0 => {

@@ -59,6 +59,7 @@ impl Context<'_> {
             return Err(Error::new("a worksheet needs a library").note("`load` its .mm file first"));
         }
         self.open_replayed(Replayed::of_worksheet(world, &worksheet, &self.budget)?)?;
+        self.reply.warnings.extend(worksheet.warning());
         self.replay = Some(worksheet.as_command());
         Ok(format!("a worksheet for `{}`", worksheet.theorem.as_ref().map_or("?", Span::text)))
     }

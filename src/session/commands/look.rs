@@ -328,6 +328,7 @@ impl Context<'_> {
                     .filter(|name| !state.values.contains_key(name))
                     .collect();
                 names.sort();
+                names.dedup();
                 textwrap::wrap(&join(names, " "), 76).into_iter().map(String::from).collect()
             }
         })

@@ -147,10 +147,16 @@ fn fail(context: &mut Context<'_>, arguments: &Span) -> Result<()> {
     }
     let before = context.session.timeline.clone();
     let observer = context.session.observer.take();
-    let outcome = crate::source::deep(|| context.session.transact(&command, None, &mut Reply::default()));
+    let mut reply = Reply::default();
+    let outcome = crate::source::deep(|| context.session.transact(&command, None, &mut reply));
     context.session.timeline = before;
     context.session.observer = observer;
     match outcome {
+        // It may be the writing that is meant to fail.
+        Ok(()) if !reply.unwritten.is_empty() => {
+            context.reply.unwritten.append(&mut reply.unwritten);
+            Ok(())
+        }
         Ok(()) => Err(command.error("this command was expected to fail, but it succeeded")),
         Err(error) if error.kind() == ErrorKind::Interrupted => Err(error),
         Err(error) => {

@@ -102,7 +102,7 @@ pub(in crate::session) const SETTINGS: &[Setting] = &[
     },
     Setting {
         name: "record",
-        meaning: "off leaves the results of programs unchecked, and saves their record",
+        meaning: "off records no steps of programs, which is faster but leaves their results unchecked",
         get: |world| on_or_off(world.settings.record),
         put: |world, value| switch(value).map(|record| world.settings.record = record),
     },

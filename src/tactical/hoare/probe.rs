@@ -100,7 +100,9 @@ impl<'a> Probe<'a> {
                 story: Vec::new(),
             };
             // A run that ends in an error shows nothing about partial correctness.
-            match run.start() {
+            let outcome = run.start();
+            share.take_printed();
+            match outcome {
                 Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Timeout) => {
                     return Err(error);
                 }
