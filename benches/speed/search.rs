@@ -117,6 +117,13 @@ pub fn models() {
     );
 }
 
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    settled: usize,
+    proved: usize,
+    mebibytes: f64,
+}
+
 /// The two provers take each problem in turn, on one thread.
 pub fn tptp_broad() {
     let rows = table("tptp-broad/expected.tsv");
@@ -125,19 +132,24 @@ pub fn tptp_broad() {
         &[QUOD, "run", "--jobs", "1", "--time", "5"][..],
         &["eprover", "--auto", "--silent", "--cpu-limit=5", "--memory-limit=2048"],
     ];
-    let mut settled = [0; 2];
+    let mut tallies = [Tally::default(); 2];
     for row in &rows {
-        for (command, count) in provers.iter().zip(&mut settled) {
+        for (command, tally) in provers.iter().zip(&mut tallies) {
             let path = corpus(&format!("tptp-broad/{}", row[0]));
-            let output = Run::once(&[*command, &[path.as_str()][..]].concat()).output();
+            let run = Run::once(&[*command, &[path.as_str()][..]].concat());
+            let output = run.output();
+            tally.mebibytes = tally.mebibytes.max(run.mebibytes);
             let status = output.split("SZS status ").nth(1).and_then(|rest| rest.split_whitespace().next());
             if let Some(status) = status.filter(|own| is_proof(own) || own.ends_with("Satisfiable")) {
                 if is_proof(status) != is_proof(&row[1]) {
                     println!("{} says {status} of {}, whose table has {}", command[0], row[0], row[1]);
                 }
-                *count += 1;
+                tally.settled += 1;
+                tally.proved += usize::from(is_proof(status));
             }
         }
     }
-    println!("of {} at 5 s: quod {}; E {}", rows.len(), settled[0], settled[1]);
+    for (name, Tally { settled, proved, mebibytes }) in ["quod", "E"].iter().zip(tallies) {
+        println!("{name}: {settled} of {} at 5 s, {proved} by a proof; {mebibytes:.0} MiB", rows.len());
+    }
 }
