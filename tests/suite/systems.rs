@@ -208,3 +208,13 @@ fn metamath_verifies_the_exports() {
         assert_eq!(folder.metamath_objection(&name), None);
     }
 }
+
+#[test]
+fn a_rule_that_multiplies_its_goal_does_not_hang_auto() {
+    let mut session = session(&format!(
+        "sort wff\nvar p q : wff\nsyntax imp : wff = $ p -> q $ right 25\njudgement $ |- p $\nrule K : $ |- p -> q -> p $\n\
+         rule Grow : $ |- q $ given $ |- p $, $ |- p{} $\ngoal $ |- p -> p $\nby apply(Grow)\nby apply(K)",
+        " -> q".repeat(140)
+    ));
+    session.refuses("by auto(time=0.5)", &["omega"]);
+}

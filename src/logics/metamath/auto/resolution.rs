@@ -66,6 +66,8 @@ impl<'a> Resolution<'a> {
             match self.alone(&self.problem.goal, self.fuel, steps) {
                 Ok(Some(plan)) => return Turn::Proved(plan),
                 Ok(None) if !self.is_cut => return Turn::Exhausted,
+                // Only the bound on a goal's size can still cut a branch, and no fuel helps with that.
+                Ok(None) if self.fuel == u32::MAX => return Turn::Unfinished,
                 Ok(None) => self.fuel = self.fuel.saturating_add((UNIT / 2).max(self.fuel / 8)),
                 Err(Paused) => return Turn::Unfinished,
             }
