@@ -179,3 +179,13 @@ fn trying_a_program_out_prints_nothing() {
     let report = session("tactical(P); post true; print(\"hello\"); end").ok("verify P");
     assert!(report.contains("is verified") && !report.contains("hello"), "{report}");
 }
+
+#[test]
+fn a_long_sum_of_untyped_values_has_small_conditions() {
+    let sum = ["inf"; 40].join(" + ");
+    for claim in [format!("{sum} = 0"), format!("forall x in inf . x + {sum} = 0")] {
+        let mut session = session(&format!("set solver off\ntactical(Long); post {claim}; end"));
+        assert!(session.ok("conditions Long smt").len() < 10_000_000);
+        session.refuses("verify Long", &["1 refuted"]);
+    }
+}

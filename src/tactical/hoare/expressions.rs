@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 /// `let` functions that may be expanded within one another.
 const DEEPEST_CALLS: usize = 16;
+const LARGEST_OPERAND: usize = 5_000;
 
 #[derive(Clone)]
 pub(super) struct Meaning {
@@ -176,7 +177,20 @@ impl<'a> Translator<'a> {
         })
     }
 
+    /// An operation may repeat its operands, as `+` does for each kind of value, so a large value gets a name.
     pub fn meaning(&mut self, code: &Code, slots: &Slots) -> Result<Meaning> {
+        let mut meaning = self.spelt_out(code, slots)?;
+        if meaning.value.size() > LARGEST_OPERAND {
+            let variables = Vec::from_iter(meaning.value.variables().into_iter().map(Term::var));
+            let name = Term::with(self.fresh("value").head().clone(), variables.clone());
+            let definition = equal(&name, &std::mem::replace(&mut meaning.value, name.clone()));
+            self.facts
+                .push_back(variables.iter().fold(definition, |body, own| quantified(Op::Forall, own, &body)));
+        }
+        Ok(meaning)
+    }
+
+    fn spelt_out(&mut self, code: &Code, slots: &Slots) -> Result<Meaning> {
         self.budget.spend(4)?;
         match &code.kind {
             CodeKind::Constant(value) => return Ok(total(self.constant(value), Shape::of_value(value))),
