@@ -468,6 +468,8 @@ fn smt(formula: &Formula) -> String {
 #[ignore = "needs z3"]
 fn z3_finds_no_model_against_any_verdict() {
     let mut script = SMT_MODELS.to_owned();
+    // A strategy may leave its witnesses in a goal, and so in an assumption, as ordinary constants.
+    script.extend((1..10).map(|number| format!("(declare-const n.sk{number}_ Real)\n")));
     let mut claims = Vec::new();
     verdicts(
         cases(2000),
