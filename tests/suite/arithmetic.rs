@@ -455,6 +455,7 @@ fn only_confirmed_values_are_called_a_counterexample() {
         r"( ( P e. Prime /\ 3 < P ) -> 5 <_ P )",
         r"( ( A e. RR /\ A. x e. RR ( 0 < x -> A < x ) ) -> A <_ 0 )",
         "( A e. RR -> E. y e. RR A < y )",
+        "( ( sin ` A ) e. RR -> ( sin ` A ) <_ 1 )",
     ] {
         let refusal = refusal(&mut session, "linear", problem).expect(problem);
         assert!(!refusal.contains("a counterexample") && !refusal.contains("$d"), "{refusal}");

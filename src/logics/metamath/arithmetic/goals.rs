@@ -159,9 +159,14 @@ impl Prover<'_> {
         Ok(valueless.unwrap_or_else(|| Failure::Unproved(claim.clone())))
     }
 
-    /// Whether the givens come to true at these values, and the goal to false. The linear program cannot tell,
-    /// since it has left out what it does not understand. Any other variable is taken to be 1, or true.
-    pub(super) fn confirms(&self, values: &[[Term; 2]]) -> Attempt<bool> {
+    /// The values of a model's variables, if the givens come to true at them, and the goal to false. The linear
+    /// program cannot tell, since it has left out what it does not understand. Any other variable is taken to be 1, or true.
+    pub(super) fn counterexample(&self, model: &[[Term; 2]]) -> Attempt<Vec<[Term; 2]>> {
+        let is_variable = |term: &Term| {
+            matches!(&term.leaves(Contains::VAR)[..], [only] if only == term
+            || self.syntax.is_setvar(only) && self.syntax.as_class(only) == *term)
+        };
+        let values = Vec::from_iter(model.iter().filter(|own| is_variable(&own[0])).cloned());
         let [one, truth] = [self.numerals.small(1), self.syntax.make("T.", [])];
         let mut prover = Prover::new(self.lemmas, self.budget);
         for (place, statement) in self.problem.iter().enumerate() {
@@ -174,11 +179,9 @@ impl Prover<'_> {
             if place + 1 == self.problem.len() {
                 claim = self.syntax.make("-. ph", [&claim]);
             }
-            if prover.capped(STEPS_TO_CONFIRM, |prover| prover.closure(&claim)).tried()?.is_none() {
-                return Ok(false);
-            }
+            prover.capped(STEPS_TO_CONFIRM, |prover| prover.closure(&claim))?;
         }
-        Ok(true)
+        (!values.is_empty()).then_some(values).ok_or(Failure::Inapplicable)
     }
 
     /// What `term` comes to under the goal's assumptions: its numeral, or for `ring` its polynomial.

@@ -145,6 +145,8 @@ enum Failure {
     False(Vec<[Term; 2]>),
     /// The normal forms of the two sides.
     Differ([Term; 2]),
+    /// Values of variables at which the hypotheses compute to true, and the claim to false.
+    Counterexample(Vec<[Term; 2]>),
     /// Values of terms at which the claim fails and the linear hypotheses hold, which may be no counterexample.
     Model(Vec<[Term; 2]>),
 }

@@ -1,6 +1,6 @@
 //! The tactics: each runs the prover, and copies its steps into the goal tree or words its failure.
 
-use super::{Attempt, Derivation, Failure, Lemmas, Leniency, Method, Prover, Reason, Standing};
+use super::{Attempt, Derivation, Failure, Lemmas, Leniency, Method, Prover, Reason, Standing, Tentative};
 use crate::logics::metamath::{Constraint, Inference, Metamath};
 use crate::logics::obligations::{unify_statements, use_named};
 use crate::logics::usage::Use;
@@ -100,14 +100,17 @@ fn attempt<'a, T>(
     work: impl FnOnce(&mut Prover<'a>) -> Attempt<T>,
 ) -> Result<Result<T>> {
     let mut prover = Prover::new(lemmas, budget);
-    match work(&mut prover) {
-        Ok(found) => Ok(Ok(found)),
-        Err(Failure::Stopped(error)) => Err(error),
-        Err(Failure::Model(values)) if !values.is_empty() && matches!(prover.confirms(&values), Ok(true)) => {
-            let values = listed(&values, lemmas.syntax.theory);
-            Ok(Err(Error::new(format!("the goal does not follow by arithmetic; a counterexample: {values}"))))
-        }
-        Err(failure) => Ok(Err(worded(failure, lemmas.syntax.theory, name).notes_from(prover.obstacles))),
+    let failure = match work(&mut prover) {
+        Ok(found) => return Ok(Ok(found)),
+        Err(Failure::Model(model)) => match prover.counterexample(&model).tried() {
+            Ok(values) => values.map_or(Failure::Model(model), Failure::Counterexample),
+            Err(stopped) => stopped,
+        },
+        Err(failure) => failure,
+    };
+    match failure {
+        Failure::Stopped(error) => Err(error),
+        failure => Ok(Err(worded(failure, lemmas.syntax.theory, name).notes_from(prover.obstacles))),
     }
 }
 
@@ -128,6 +131,10 @@ fn worded(failure: Failure, theory: &Theory, name: &str) -> Error {
         Failure::False(values) => Error::new(format!("the goal is false: {}", listed(&values, theory))),
         Failure::Differ([left, right]) => Error::new("the two sides have different normal forms")
             .note(format!(" left: {}\nright: {}", shown(&left), shown(&right))),
+        Failure::Counterexample(values) => Error::new(format!(
+            "the goal does not follow by arithmetic; a counterexample: {}",
+            listed(&values, theory)
+        )),
         Failure::Model(values) if !values.is_empty() => Error::new(format!("`{name}` cannot prove the goal"))
             .note(format!(
                 "it could not rule out {}, though that may be no real counterexample",
