@@ -114,8 +114,9 @@ pub(super) fn disprove(
 ) -> Result<Disproof> {
     let goal = &goal.unlabelled();
     let budget = &budget.uncounted();
-    let decision = budget.capped(STEPS_AN_INSTANCE, || world.sigma.decide(goal, budget));
-    if without.is_empty() && matches!(decision, Ok(Some(Ok(Decision::Settled(settled)))) if settled.truth()) {
+    let decision = || budget.capped(STEPS_AN_INSTANCE, || world.sigma.decide(goal, budget));
+    if without.is_empty() && matches!(decision(), Ok(Some(Ok(Decision::Settled(settled)))) if settled.truth())
+    {
         return Err(Error::new(
             "`decide` proves the goal, assuming the Σ-definitions, in which constants differ",
         ));

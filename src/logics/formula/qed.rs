@@ -117,14 +117,14 @@ pub(super) fn record(
         formulas: Default::default(),
         parts_truth_values: false,
     };
+    let differ = truth_values_differ();
     for top in tree.lemmas.values().chain([root]) {
         for closing in tree.beneath(top)?.into_iter().filter_map(|entry| entry.1) {
             if let Justification::By(CaseStep::Equivalence(own) | CaseStep::Obligations(own)) =
                 &closing.justification
             {
                 premises.formulas.extend(own.refutation.cited().cloned());
-                premises.parts_truth_values |=
-                    own.refutation.steps().iter().any(|step| step.0 == truth_values_differ());
+                premises.parts_truth_values |= own.refutation.steps().iter().any(|step| step.0 == differ);
             }
         }
     }
